@@ -1,0 +1,1 @@
+"""Resonant dipole-dipole energy transfer in a frozen Rydberg gas."""

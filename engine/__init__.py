@@ -1,0 +1,1 @@
+"""The Monte Carlo engine: job → clouds → Hamiltonians → averages → result file."""
