@@ -1,0 +1,1 @@
+"""Compiled numerical kernels: small pure functions over arrays."""
