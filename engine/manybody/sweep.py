@@ -1,0 +1,140 @@
+"""The signal of one cloud at every point (u, Δ), with the checks that go with it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from frozengas.engine.arrays import FloatArray
+from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.kernels.jit import kernel
+from frozengas.engine.manybody import diagonalization, propagation
+from frozengas.engine.manybody.hamiltonian import Amplitudes, Hamiltonian
+from frozengas.engine.manybody.transitions import Counts, Transitions, table_memory
+
+_EVOLVE = {"syevr": diagonalization.evolve, "propagate": propagation.evolve}
+_ALWAYS_DENSE = 200  # states; the two methods cost the same near here, for times up to 15
+_NEVER_DENSE = 2000
+_PROGRAM_BYTES = 300_000_000  # Python, the libraries and Numba's compiler
+_ACCURACY = 1e-8
+_EPSILON = float(np.finfo(np.float64).eps)
+_ROUNDING_ALLOWANCE = 16  # the drift that rounding may cause, in units of ε‖H‖t
+_HOPELESS_ROUNDING = 0.01  # ε‖H‖t
+
+
+@dataclass(frozen=True)
+class Solved:
+    """The signal of one cloud, and the evidence for it. Each figure is the worst of all points."""
+
+    signal: FloatArray  # axes (u, detuning, time)
+    norm_drift: float  # |⟨ψ|ψ⟩ − 1|, over all times
+    energy_drift: float  # |⟨H⟩ − ⟨H⟩₀| / scale, at the last time
+    scale: float  # a bound on ‖H‖; rounding limits the accuracy to about ε × scale × time
+
+
+@dataclass(frozen=True)
+class Sector:
+    """The states that a model can reach. Built once, it serves every cloud."""
+
+    transitions: Transitions
+    detuned: FloatArray  # the diagonal of H is Δ times this
+    observable: FloatArray  # the signal of each state
+
+
+def choose_method(states: int, last_time: float) -> str:
+    """What "auto" takes. Diagonalizing costs states³, and propagating about states × time."""
+    limit = _ALWAYS_DENSE * math.sqrt(max(last_time / 15, 1))
+    return "syevr" if states <= min(limit, _NEVER_DENSE) else "propagate"
+
+
+def peak_memory(counts: Counts, times: int, method: str) -> int:
+    """An upper estimate of the bytes that the whole process needs, the signal array apart."""
+    _check_method(method)
+    methods = [method]
+    if method == "auto":
+        methods = [choose_method(counts.states, last_time) for last_time in (0, math.inf)]
+    solving = max(
+        (diagonalization if name == "syevr" else propagation).memory(counts, times)
+        for name in methods
+    )
+    building, tables = table_memory(counts)
+    strengths = 8 * counts.itemsize * counts.channels * (counts.channels + 64)
+    return _PROGRAM_BYTES + max(building, tables + strengths + solving) + 64 * times
+
+
+def solve(
+    sector: Sector,
+    strengths: tuple[Amplitudes, Amplitudes],
+    start: int,
+    u: FloatArray,
+    detuning: FloatArray,
+    time: FloatArray,
+    method: str,
+) -> Solved:
+    """Evolve the state numbered `start` at every point, with J = strengths[0] + u strengths[1]."""
+    _check_method(method)
+    if not (len(time) and time.min() >= 0):
+        raise InputError("There must be one or more times, none negative.")
+    time, places = np.unique(time, return_inverse=True)
+    if not all(np.isfinite(part).all() for part in strengths):
+        raise RunError("A coupling is not finite. Two atoms may be at the same place.")
+    if method == "auto":
+        method = choose_method(len(sector.detuned), float(time[-1]))
+    signal = np.empty((len(u), len(detuning), len(places)))
+    worst = np.zeros(3)
+    for i, j in np.ndindex(len(u), len(detuning)):
+        hamiltonian = Hamiltonian(
+            sector.transitions,
+            np.ascontiguousarray(strengths[0] + u[i] * strengths[1]),
+            detuning[j] * sector.detuned,
+        )
+        point = _solve_point(hamiltonian, sector.observable, start, time, method)
+        signal[i, j] = point.signal[places]
+        worst = np.maximum(worst, (point.norm_drift, point.energy_drift, point.scale))
+    return Solved(signal, *worst.tolist())
+
+
+def _check_method(method: str) -> None:
+    if method != "auto" and method not in _EVOLVE:
+        raise InputError(f'Unknown method "{method}". Use "auto", "syevr" or "propagate".')
+
+
+def _solve_point(
+    hamiltonian: Hamiltonian, observable: FloatArray, start: int, time: FloatArray, method: str
+) -> Solved:
+    scale = hamiltonian.norm_bound()
+    rounding = _EPSILON * scale * float(time[-1])
+    if not rounding <= _HOPELESS_ROUNDING:
+        raise RunError(
+            f"Double precision cannot follow energies of {scale:.3g} to time {time[-1]:g}. "
+            "Two atoms are almost at the same place: move them, or set an exclusion radius."
+        )
+    batches = []
+    for states in _EVOLVE[method](hamiltonian, start, time):
+        batches.append(_measure(states.view(np.float64), observable))
+        last = states[:, -1].copy()
+        del states  # before the next batch is formed
+    norm, signal = np.concatenate(batches, axis=1)
+    signal[time == 0] = observable[start]  # exactly, so that it has no spread
+    norm_drift = float(np.abs(norm - 1).max())
+    energy_drift = abs(hamiltonian.energy(last) - float(hamiltonian.diagonal[start])) / (scale or 1)
+    allowed = _ACCURACY + _ROUNDING_ALLOWANCE * rounding
+    if not (norm_drift <= allowed and energy_drift <= allowed):
+        raise RunError(
+            f'The method "{method}" lost accuracy: the norm drifted by {norm_drift:.1e} and the '
+            f"energy by {energy_drift:.1e} of ‖H‖, where {allowed:.1e} is allowed."
+        )
+    return Solved(signal, norm_drift, energy_drift, scale)
+
+
+@kernel
+def _measure(parts: FloatArray, observable: FloatArray) -> FloatArray:
+    """⟨ψ|ψ⟩ and ⟨ψ|observable|ψ⟩ by time. A row of `parts` alternates Re ψ and Im ψ."""
+    sums = np.zeros((2, parts.shape[1] // 2))
+    for i in range(len(parts)):
+        weight = observable[i]
+        for t in range(sums.shape[1]):
+            probability = parts[i, 2 * t] ** 2 + parts[i, 2 * t + 1] ** 2
+            sums[0, t] += probability
+            sums[1, t] += weight * probability
+    return sums
