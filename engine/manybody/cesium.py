@@ -11,8 +11,10 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
-from frozengas.engine.manybody.sweep import Sector, Solved, choose_method, peak_memory, solve
-from frozengas.engine.manybody.transitions import Counts, check_indexable, tabulate
+from frozengas.engine.manybody import counts
+from frozengas.engine.manybody.budget import Method
+from frozengas.engine.manybody.sweep import Sector, Solved, solve
+from frozengas.engine.manybody.transitions import check_indexable, tabulate
 
 _S, _P, _S_PRIME = 0, 1, 2  # a state is a number in base 3, with one such digit for each atom
 
@@ -23,7 +25,7 @@ class Cesium:
     def __init__(self, atoms: int, w: float) -> None:
         if atoms < 1:
             raise InputError("The cesium model needs at least one atom.")
-        check_indexable(_counts(atoms))
+        check_indexable(counts.cesium(atoms))
         self._atoms, self._w = atoms, w
         digit_sums = np.zeros(1, np.int8)
         for _ in range(atoms):
@@ -45,8 +47,7 @@ class Cesium:
         u: FloatArray,
         detuning: FloatArray,
         time: FloatArray,
-        *,
-        method: str = "auto",
+        method: Method = "propagate",
     ) -> Solved:
         """The fraction of all atoms in s′. `couplings` is K: symmetric, with zero diagonal."""
         if couplings.shape != (self._atoms, self._atoms):
@@ -54,29 +55,3 @@ class Cesium:
         fixed = np.kron([[0.0, 1.0], [1.0, self._w]], couplings)
         per_u = np.kron([[1.0, 0.0], [0.0, 0.0]], couplings)
         return solve(self._sector, (fixed, per_u), self._start, u, detuning, time, method)
-
-    @staticmethod
-    def dimension(atoms: int) -> int:
-        """The number of states, Σₖ N! / (k! k! (N − 2k)!)."""
-        total, term = 0, 1
-        for k in range(atoms // 2 + 1):
-            total += term
-            term = term * (atoms - 2 * k) * (atoms - 2 * k - 1) // (k + 1) ** 2
-        return total
-
-    @staticmethod
-    def memory(atoms: int, times: int, method: str = "auto") -> int:
-        """An upper estimate of the bytes that a process needs."""
-        return peak_memory(_counts(atoms), times, method)
-
-    @staticmethod
-    def auto_method(atoms: int, last_time: float) -> str:
-        """The method that "auto" takes."""
-        return choose_method(Cesium.dimension(atoms), last_time)
-
-
-def _counts(atoms: int) -> Counts:
-    states = Cesium.dimension(atoms)
-    # One atom is in p in dimension(N − 1) of the states, and in s′ in half of the others.
-    elements = atoms * (states + Cesium.dimension(atoms - 1)) // 2
-    return Counts(states, 2 * atoms, elements, itemsize=8)

@@ -22,29 +22,25 @@ class Hamiltonian:
     strengths: Amplitudes
     diagonal: FloatArray
 
-    def apply(self, vector: Amplitudes, out: Amplitudes) -> None:
-        """out = H vector. The vectors must be complex if H is."""
-        if vector.dtype == self.strengths.dtype:
-            _apply(*self.transitions, self.strengths, self.diagonal, vector, out)
-        else:
-            part = np.empty(len(vector))
-            self.apply(vector.real.copy(), part)
-            out.real = part
-            self.apply(vector.imag.copy(), part)
-            out.imag = part
+    def operands(self, vector: Amplitudes) -> tuple[Any, ...]:
+        """The first arguments of `multiply`, for vectors of this type."""
+        return (*self.transitions, self.strengths.astype(vector.dtype, copy=False), self.diagonal)
+
+    def apply(self, vector: Amplitudes) -> Amplitudes:
+        """H vector. The vector must be complex if H is."""
+        product = np.empty_like(vector)
+        multiply(*self.operands(vector), vector, product)  # type: ignore[call-arg]
+        return product
 
     def energy(self, state: ComplexArray) -> float:
         """⟨ψ|H|ψ⟩."""
-        product = np.empty_like(state)
-        self.apply(state, product)
-        return float(np.vdot(state, product).real)
+        parts = [state] if np.iscomplexobj(self.strengths) else [state.real, state.imag]
+        return sum(float(np.vdot(part, self.apply(part.copy())).real) for part in parts)
 
     def norm_bound(self) -> float:
         """Gershgorin's bound on ‖H‖: the largest sum of absolute values in a row."""
         absolute = Hamiltonian(self.transitions, np.abs(self.strengths), np.abs(self.diagonal))
-        sums = np.empty_like(self.diagonal)
-        absolute.apply(np.ones_like(sums), sums)
-        return float(sums.max())
+        return float(absolute.apply(np.ones_like(self.diagonal)).max())
 
     def dense(self) -> Amplitudes:
         """H as a matrix."""
@@ -61,7 +57,7 @@ def superpose(columns: Amplitudes, coefficients: ComplexArray) -> ComplexArray:
 
 
 @kernel
-def _apply(
+def multiply(
     width: int,
     starts: IntArray,
     state: NDArray[np.uint32],
@@ -71,7 +67,7 @@ def _apply(
     vector: Amplitudes,
     out: Amplitudes,
 ) -> None:
-    """Lower, mix the channels, raise. The mixing, where the arithmetic is, is a dense product."""
+    """out = H vector: lower, mix the channels, raise. The mixing is a dense product."""
     for i in range(len(vector)):
         out[i] = diagonal[i] * vector[i]
     lowered = np.empty(len(strengths) * width, vector.dtype)

@@ -5,33 +5,25 @@ holds to rounding, and the error bound in `reach` needs nothing more.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from frozengas.engine.arrays import ComplexArray, FloatArray
-from frozengas.engine.kernels.jit import summing_kernel
-from frozengas.engine.manybody.hamiltonian import Amplitudes, Hamiltonian, superpose
-
-MAX_STEPS = 4096  # the eigenvectors of T take 8 MAX_STEPS² bytes
-_BASIS_BYTES = 600_000_000  # vectors beyond this are not kept, but computed again
-_RING = 64  # rows that those vectors pass through
-SLAB = 2048  # states added up at once, which keeps the temporary array small
-
-
-def basis_rows(vector_bytes: int) -> int:
-    """How many vectors a `Lanczos` holds."""
-    return _RING + max(2, min(MAX_STEPS + 1, _BASIS_BYTES // vector_bytes))
+from frozengas.engine.kernels.jit import kernel, summing_kernel
+from frozengas.engine.manybody.budget import MAX_STEPS, RING, SLAB, basis_rows
+from frozengas.engine.manybody.hamiltonian import Amplitudes, Hamiltonian, multiply, superpose
 
 
 class Lanczos:
     """The vectors that grow from `start`, and the tridiagonal matrix T of their α and β."""
 
     def __init__(self, hamiltonian: Hamiltonian, start: Amplitudes) -> None:
-        self._hamiltonian = hamiltonian
+        self._operands = hamiltonian.operands(start)
         self._rows = np.empty((basis_rows(start.nbytes), len(start)), start.dtype)
         self._rows[0] = start
         self._alpha, self._beta = np.empty(MAX_STEPS), np.empty(MAX_STEPS)
-        self.kept = len(self._rows) - _RING
+        self.kept = len(self._rows) - RING
         self.steps = 0
 
     @property
@@ -44,40 +36,58 @@ class Lanczos:
 
     def extend(self, steps: int, negligible: float) -> None:
         """Go on until there are `steps` steps, or until β is no larger than `negligible`."""
-        for j in range(self.steps, steps):
-            self._alpha[j], self._beta[j] = self._step(j)
-            self.steps = j + 1
-            if self._beta[j] <= negligible:
-                break
+        self.steps = self._advance(self.steps, steps, negligible)
 
     def combine(self, coefficients: ComplexArray) -> ComplexArray:
         """Σⱼ vⱼ coefficients[j, time], with axes (state, time). Call `extend` no more after it."""
         count = len(coefficients)
         states = superpose(self._rows[: min(count, self.kept)].T, coefficients[: self.kept])
-        for first in range(self.kept, count, _RING):
-            block = coefficients[first : first + _RING]
-            for j in range(first, first + len(block)):
-                self._step(j - 1)  # the same operations as before, so the same bits
+        for first in range(self.kept, count, RING):
+            block = coefficients[first : first + RING]
+            # The same operations as before, so the same bits.
+            self._advance(first - 1, first - 1 + len(block), -1.0)
             ring = self._rows[self.kept : self.kept + len(block)]
             for i in range(0, len(states), SLAB):
                 states[i : i + SLAB] += superpose(ring[:, i : i + SLAB].T, block)
         return states
 
-    def _vector(self, j: int) -> Amplitudes:
-        row: Amplitudes = self._rows[j if j < self.kept else self.kept + (j - self.kept) % _RING]
-        return row
+    def _advance(self, first: int, stop: int, negligible: float) -> int:
+        arrays = self._rows, self._alpha, self._beta
+        return _advance(self._operands, *arrays, self.kept, first, stop, negligible)
 
-    def _step(self, j: int) -> tuple[float, float]:
-        """Make vⱼ₊₁, and return αⱼ and βⱼ."""
-        previous, current, following = map(self._vector, (max(j - 1, 0), j, j + 1))
-        self._hamiltonian.apply(current, following)
+
+@kernel
+def _advance(
+    operands: tuple[Any, ...],
+    rows: Amplitudes,
+    alpha: FloatArray,
+    beta: FloatArray,
+    kept: int,
+    first: int,
+    stop: int,
+    negligible: float,
+) -> int:
+    """Make vⱼ₊₁, αⱼ and βⱼ for first ≤ j < stop. Return the number of steps then taken."""
+    width, starts, state, slot, strengths, diagonal = operands
+    for j in range(first, stop):
+        previous, current = rows[_row(max(j - 1, 0), kept)], rows[_row(j, kept)]
+        following = rows[_row(j + 1, kept)]
+        multiply(width, starts, state, slot, strengths, diagonal, current, following)
         # α and β are real, so a complex vector is here just a real one of twice the length.
-        return _orthonormalize(
+        alpha[j], beta[j] = _orthonormalize(
             following.view(np.float64),
             current.view(np.float64),
             previous.view(np.float64),
-            self._beta[j - 1] if j else 0.0,
+            beta[j - 1] if j else 0.0,
         )
+        if beta[j] <= negligible:
+            return j + 1
+    return stop
+
+
+@kernel
+def _row(j: int, kept: int) -> int:
+    return j if j < kept else kept + (j - kept) % RING
 
 
 @summing_kernel

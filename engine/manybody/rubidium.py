@@ -14,8 +14,10 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.errors import InputError
-from frozengas.engine.manybody.sweep import Sector, Solved, choose_method, peak_memory, solve
-from frozengas.engine.manybody.transitions import Counts, check_indexable, tabulate
+from frozengas.engine.manybody import counts
+from frozengas.engine.manybody.budget import Method
+from frozengas.engine.manybody.sweep import Sector, Solved, solve
+from frozengas.engine.manybody.transitions import check_indexable, tabulate
 
 
 class Rubidium:
@@ -24,7 +26,7 @@ class Rubidium:
     def __init__(self, atoms: int, primed: int, w: float) -> None:
         if min(atoms, primed) < 1:
             raise InputError("The rubidium model needs at least one s atom and one s′ atom.")
-        check_indexable(_counts(atoms, primed))
+        check_indexable(counts.rubidium(atoms, primed))
         self._sites, self._primed, self._w = atoms + primed, primed, w
         # H treats ups and downs alike, so a state lists the sites of whichever are fewer.
         sites = _subsets(atoms + primed, min(atoms, primed))
@@ -41,8 +43,7 @@ class Rubidium:
         u: FloatArray,
         detuning: FloatArray,
         time: FloatArray,
-        *,
-        method: str = "auto",
+        method: Method = "propagate",
     ) -> Solved:
         """The fraction of primed atoms in p′. `couplings` is K: symmetric, with zero diagonal."""
         if couplings.shape != (self._sites, self._sites):
@@ -53,26 +54,6 @@ class Rubidium:
         fixed[unprimed, unprimed] = 0
         per_u[unprimed, unprimed] = couplings[unprimed, unprimed]
         return solve(self._sector, (fixed, per_u), self._start, u, detuning, time, method)
-
-    @staticmethod
-    def dimension(atoms: int, primed: int) -> int:
-        """The number of states, C(N + N′, N′)."""
-        return math.comb(atoms + primed, primed)
-
-    @staticmethod
-    def memory(atoms: int, primed: int, times: int, method: str = "auto") -> int:
-        """An upper estimate of the bytes that a process needs."""
-        return peak_memory(_counts(atoms, primed), times, method)
-
-    @staticmethod
-    def auto_method(atoms: int, primed: int, last_time: float) -> str:
-        """The method that "auto" takes."""
-        return choose_method(Rubidium.dimension(atoms, primed), last_time)
-
-
-def _counts(atoms: int, primed: int) -> Counts:
-    states = Rubidium.dimension(atoms, primed)
-    return Counts(states, atoms + primed, states * min(atoms, primed), itemsize=8)
 
 
 def _subsets(sites: int, size: int) -> IntArray:

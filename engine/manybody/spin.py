@@ -16,8 +16,10 @@ from numpy.typing import ArrayLike
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError, RunError
-from frozengas.engine.manybody.sweep import Sector, Solved, choose_method, peak_memory, solve
-from frozengas.engine.manybody.transitions import Counts, check_indexable, tabulate
+from frozengas.engine.manybody import counts
+from frozengas.engine.manybody.budget import Method
+from frozengas.engine.manybody.sweep import Sector, Solved, solve
+from frozengas.engine.manybody.transitions import check_indexable, tabulate
 
 _ISOTROPIC = 4 * math.pi**1.5 / 3
 
@@ -38,12 +40,12 @@ class Spin:
             raise InputError("The spin model needs at least one s atom.")
         if mj not in _P_PRIME:
             raise InputError(f'Unknown resonance mj = "{mj}". Use "3/2" or "1/2".')
-        check_indexable(_counts(atoms))
+        check_indexable(counts.spin(atoms))
         self._sites = sites = atoms + 1
         # ⟨m_j after|dₐ|m_j before⟩ with axes (atom, after and before, a): four channels an atom.
         dipoles = [_P_PRIME[mj].conj()] + [_P.transpose(1, 0, 2)] * atoms
         self._dipoles = np.reshape(dipoles, (sites, 4, 3))
-        state, after = np.divmod(np.arange(2 * self.dimension(atoms)), 2)
+        state, after = np.divmod(np.arange(2 * counts.spin(atoms).states), 2)
         holder, bits = np.divmod(state, 2**sites)
         before = (bits >> holder) & 1
         intermediate = bits ^ ((before ^ after) << holder)
@@ -58,8 +60,7 @@ class Spin:
         u: FloatArray,
         detuning: FloatArray,
         time: FloatArray,
-        *,
-        method: str = "auto",
+        method: Method = "propagate",
     ) -> Solved:
         """The probability of p′.
 
@@ -78,26 +79,6 @@ class Spin:
         per_u[4:, 4:] = fixed[4:, 4:]
         fixed[4:, 4:] = 0
         return solve(self._sector, (fixed, per_u), start, u, detuning, time, method)
-
-    @staticmethod
-    def dimension(atoms: int) -> int:
-        """The number of states, (N + 1) 2^(N + 1)."""
-        return (atoms + 1) << (atoms + 1)
-
-    @staticmethod
-    def memory(atoms: int, times: int, method: str = "auto") -> int:
-        """An upper estimate of the bytes that a process needs."""
-        return peak_memory(_counts(atoms), times, method)
-
-    @staticmethod
-    def auto_method(atoms: int, last_time: float) -> str:
-        """The method that "auto" takes."""
-        return choose_method(Spin.dimension(atoms), last_time)
-
-
-def _counts(atoms: int) -> Counts:
-    states = Spin.dimension(atoms)
-    return Counts(states, 4 * (atoms + 1), 2 * states, itemsize=16)
 
 
 def _dipole_tensors(separations: FloatArray) -> FloatArray:

@@ -1,6 +1,5 @@
 """The signal of one cloud at every point (u, Δ), with the checks that go with it."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +8,11 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.manybody import diagonalization, propagation
+from frozengas.engine.manybody.budget import Method
 from frozengas.engine.manybody.hamiltonian import Amplitudes, Hamiltonian
-from frozengas.engine.manybody.transitions import Counts, Transitions, table_memory
+from frozengas.engine.manybody.transitions import Transitions
 
 _EVOLVE = {"syevr": diagonalization.evolve, "propagate": propagation.evolve}
-_ALWAYS_DENSE = 200  # states; the two methods cost the same near here, for times up to 15
-_NEVER_DENSE = 2000
-_PROGRAM_BYTES = 300_000_000  # Python, the libraries and Numba's compiler
 _ACCURACY = 1e-8
 _EPSILON = float(np.finfo(np.float64).eps)
 _ROUNDING_ALLOWANCE = 16  # the drift that rounding may cause, in units of ε‖H‖t
@@ -41,27 +38,6 @@ class Sector:
     observable: FloatArray  # the signal of each state
 
 
-def choose_method(states: int, last_time: float) -> str:
-    """What "auto" takes. Diagonalizing costs states³, and propagating about states × time."""
-    limit = _ALWAYS_DENSE * math.sqrt(max(last_time / 15, 1))
-    return "syevr" if states <= min(limit, _NEVER_DENSE) else "propagate"
-
-
-def peak_memory(counts: Counts, times: int, method: str) -> int:
-    """An upper estimate of the bytes that the whole process needs, the signal array apart."""
-    _check_method(method)
-    methods = [method]
-    if method == "auto":
-        methods = [choose_method(counts.states, last_time) for last_time in (0, math.inf)]
-    solving = max(
-        (diagonalization if name == "syevr" else propagation).memory(counts, times)
-        for name in methods
-    )
-    building, tables = table_memory(counts)
-    strengths = 8 * counts.itemsize * counts.channels * (counts.channels + 64)
-    return _PROGRAM_BYTES + max(building, tables + strengths + solving) + 64 * times
-
-
 def solve(
     sector: Sector,
     strengths: tuple[Amplitudes, Amplitudes],
@@ -69,17 +45,14 @@ def solve(
     u: FloatArray,
     detuning: FloatArray,
     time: FloatArray,
-    method: str,
+    method: Method,
 ) -> Solved:
     """Evolve the state numbered `start` at every point, with J = strengths[0] + u strengths[1]."""
-    _check_method(method)
     if not (len(time) and time.min() >= 0):
         raise InputError("There must be one or more times, none negative.")
     time, places = np.unique(time, return_inverse=True)
     if not all(np.isfinite(part).all() for part in strengths):
         raise RunError("A coupling is not finite. Two atoms may be at the same place.")
-    if method == "auto":
-        method = choose_method(len(sector.detuned), float(time[-1]))
     signal = np.empty((len(u), len(detuning), len(places)))
     worst = np.zeros(3)
     for i, j in np.ndindex(len(u), len(detuning)):
@@ -94,13 +67,8 @@ def solve(
     return Solved(signal, *worst.tolist())
 
 
-def _check_method(method: str) -> None:
-    if method != "auto" and method not in _EVOLVE:
-        raise InputError(f'Unknown method "{method}". Use "auto", "syevr" or "propagate".')
-
-
 def _solve_point(
-    hamiltonian: Hamiltonian, observable: FloatArray, start: int, time: FloatArray, method: str
+    hamiltonian: Hamiltonian, observable: FloatArray, start: int, time: FloatArray, method: Method
 ) -> Solved:
     scale = hamiltonian.norm_bound()
     rounding = _EPSILON * scale * float(time[-1])

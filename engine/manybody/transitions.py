@@ -15,17 +15,9 @@ from numpy.typing import NDArray
 
 from frozengas.engine.arrays import IntArray
 from frozengas.engine.errors import InputError
+from frozengas.engine.manybody.counts import MOST_STATES, Counts
 
 _TILE = 128  # intermediate states handled at once, so that their amplitudes stay in cache
-
-
-class Counts(NamedTuple):
-    """How large a problem is. Exact integers, known without building anything."""
-
-    states: int
-    channels: int
-    elements: int  # nonzero elements of all the L(c) together
-    itemsize: int  # bytes in an element of H: 8 if it is real, 16 if it is complex
 
 
 class Transitions(NamedTuple):
@@ -39,7 +31,7 @@ class Transitions(NamedTuple):
 
 def check_indexable(counts: Counts) -> None:
     """Refuse a sector whose states cannot be numbered, before anything is allocated."""
-    if counts.states >= 2**32:
+    if counts.states > MOST_STATES:
         raise InputError("The many-body problem has more than 2³² states. Use fewer atoms.")
 
 
@@ -53,8 +45,3 @@ def tabulate(state: IntArray, channel: IntArray, intermediate: IntArray) -> Tran
     order = np.lexsort((slot, tile))
     starts = np.searchsorted(tile[order], np.arange(tiles + 1)).astype(np.int64)
     return Transitions(width, starts, state[order].astype(np.uint32), slot[order])
-
-
-def table_memory(counts: Counts) -> tuple[int, int]:
-    """Bytes that a model needs while it builds its tables, and bytes that it then keeps."""
-    return 96 * counts.elements + 64 * counts.states, 8 * counts.elements + 16 * counts.states

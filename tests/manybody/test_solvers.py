@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.kernels.couplings import couplings, separations
+from frozengas.engine.manybody import counts
 from frozengas.engine.manybody.cesium import Cesium
 from frozengas.engine.manybody.rubidium import Rubidium
 from frozengas.engine.manybody.spin import Spin
@@ -91,7 +92,7 @@ def test_rubidium_follows_its_rules(atoms, primed, u, w, detuning, seed, method)
     expected, states = twin(k, "S" * primed + "s" * atoms, rules, detuning, "P")
     solved = Rubidium(atoms, primed, w).signal(k, u * ONE, detuning * ONE, TIME, method=method)
     np.testing.assert_allclose(solved.signal[0, 0], expected / primed, rtol=0, atol=ACCURACY)
-    assert Rubidium.dimension(atoms, primed) == states
+    assert counts.rubidium(atoms, primed).states == states
 
 
 @quick
@@ -102,7 +103,7 @@ def test_cesium_follows_its_rules(atoms, u, w, detuning, seed, method):
     expected, states = twin(k, "p" * atoms, rules, -detuning, "S")
     solved = Cesium(atoms, w).signal(k, u * ONE, detuning * ONE, TIME, method=method)
     np.testing.assert_allclose(solved.signal[0, 0], expected / atoms, rtol=0, atol=ACCURACY)
-    assert Cesium.dimension(atoms) == states
+    assert counts.cesium(atoms).states == states
 
 
 @pytest.mark.parametrize("theta", [0.0, 0.4, math.pi / 2])

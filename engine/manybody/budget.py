@@ -1,0 +1,63 @@
+"""Which method suits a problem, and how much memory it may take. Nothing here loads Numba."""
+
+import math
+from typing import Literal, TypeAlias
+
+from frozengas.engine.manybody.counts import Counts
+
+Method: TypeAlias = Literal["syevr", "propagate"]
+
+DENSE_BATCH = 256  # times whose states are formed at once from the eigenvectors of H
+SHORT_BATCH = 64  # the same from Lanczos vectors: early times need few, so short batches save work
+MAX_STEPS = 4096  # in one Lanczos run; the eigenvectors of T take 8 MAX_STEPS² bytes
+RING = 64  # rows for the Lanczos vectors that are not kept, but computed again
+SLAB = 2048  # states added up at once, which keeps the temporary array small
+_BASIS_BYTES = 600_000_000  # of Lanczos vectors that are kept
+_STATES_BYTES = 460_000_000
+_NEVER_DENSE = 2000  # states
+
+
+def choose_method(counts: Counts, last_time: float) -> Method:
+    """Diagonalizing costs states³, and propagating about states × time.
+
+    The limits are the measured sizes at which the two cost the same, for times up to 15. With one
+    or two excitations there are many atoms for each state, and so more close pairs.
+    """
+    limit = 40 if counts.itemsize == 16 else 600 if counts.elements <= 2 * counts.states else 150
+    dense = counts.states <= min(limit * math.sqrt(max(last_time / 15, 1)), _NEVER_DENSE)
+    return "syevr" if dense else "propagate"
+
+
+def basis_rows(vector_bytes: int) -> int:
+    """How many vectors a Lanczos run holds."""
+    return RING + max(2, min(MAX_STEPS + 1, _BASIS_BYTES // vector_bytes))
+
+
+def long_batch(states: int) -> int:
+    """How many times are formed at once when Lanczos vectors must be computed again for each."""
+    return max(SHORT_BATCH, min(DENSE_BATCH, _STATES_BYTES // (16 * states)))
+
+
+def peak_memory(counts: Counts, times: int, method: Method) -> int:
+    """An upper estimate of the bytes that solving one point takes, however hard the cloud."""
+    building = 96 * counts.elements + 64 * counts.states
+    tables = 8 * counts.elements + 16 * counts.states
+    strengths = 8 * counts.itemsize * counts.channels * (counts.channels + 64)
+    solving = (_dense_memory if method == "syevr" else _propagation_memory)(counts, times)
+    return max(building, tables + strengths + solving) + 64 * times
+
+
+def _dense_memory(counts: Counts, times: int) -> int:
+    """Three matrices, or six if LAPACK's second driver is needed."""
+    row = 6 * counts.itemsize * counts.states + 64 * min(times, DENSE_BATCH) + 2048
+    return counts.states * row
+
+
+def _propagation_memory(counts: Counts, times: int) -> int:
+    real, vector = 8 * counts.states, 16 * counts.states
+    basis = max(size * basis_rows(size) for size in (real, vector))
+    square = 8 * MAX_STEPS**2
+    batch = min(times, long_batch(counts.states))
+    states = batch * (vector + 16 * SLAB + 64 * MAX_STEPS)
+    # LAPACK's workspace, a second square, is gone before any state is formed.
+    return basis + square + max(square, states) + 8 * vector
