@@ -75,7 +75,7 @@ class Peer:
         signal = np.zeros(len(time))
         for i in range(1, len(time)):
             # The loosest tolerance that keeps the signal within the same 1e-8.
-            step.dot(state, work_array=work, overwrite_v=True, tol=1e-9)
+            step.dot(state, work_array=work, overwrite_v=True, tol=1e-10)
             signal[i] = self.in_p_prime @ (state.real**2 + state.imag**2)
         return signal
 

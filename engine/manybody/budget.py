@@ -1,11 +1,10 @@
 """Which method suits a problem, and how much memory it may take. Nothing here loads Numba."""
 
-import math
 from typing import Literal, TypeAlias
 
 from frozengas.engine.manybody.counts import Counts
 
-Method: TypeAlias = Literal["syevr", "propagate"]
+Method: TypeAlias = Literal["syevr", "propagate", "restart"]
 
 DENSE_BATCH = 256  # times whose states are formed at once from the eigenvectors of H
 SHORT_BATCH = 64  # the same from Lanczos vectors: early times need few, so short batches save work
@@ -14,18 +13,29 @@ RING = 64  # rows for the Lanczos vectors that are not kept, but computed again
 SLAB = 2048  # states added up at once, which keeps the temporary array small
 _BASIS_BYTES = 600_000_000  # of Lanczos vectors that are kept
 _STATES_BYTES = 460_000_000
-_NEVER_DENSE = 2000  # states
+_NEVER_DENSE = 4000  # states
 
 
-def choose_method(counts: Counts, last_time: float) -> Method:
-    """Diagonalizing costs states³, and propagating about states × time.
+def span(last_time: float, u: float) -> float:
+    """The length of a propagation, as a multiple of that to t = 15 at u = 4."""
+    return last_time * (1 + u) / 75
 
-    The limits are the measured sizes at which the two cost the same, for times up to 15. With one
-    or two excitations there are many atoms for each state, and so more close pairs.
-    """
-    limit = 40 if counts.itemsize == 16 else 600 if counts.elements <= 2 * counts.states else 150
-    dense = counts.states <= min(limit * math.sqrt(max(last_time / 15, 1)), _NEVER_DENSE)
-    return "syevr" if dense else "propagate"
+
+def relative_cost(counts: Counts, length: float, method: Method) -> float:
+    """The mean time of one point, fitted to measurements. `length` is its `span`."""
+    states = float(counts.states)
+    if method == "syevr":
+        return 5e-4 + (counts.itemsize / 8) ** 2 * states**2 * (1e-7 + 1.5e-10 * states)
+    rate = 2e-5 * states * (1 + (counts.channels / 50) ** 2)
+    if counts.itemsize == 8 and counts.elements <= 2 * counts.states:
+        rate += 8e-4 * counts.channels  # one or two excitations: many atoms, so many close pairs
+    once = 1e-3 + (0.1 + length) * rate
+    return once if method == "propagate" else 2 * once
+
+
+def choose_method(counts: Counts, length: float) -> Method:
+    cheaper = relative_cost(counts, length, "syevr") < relative_cost(counts, length, "propagate")
+    return "syevr" if cheaper and counts.states <= _NEVER_DENSE else "propagate"
 
 
 def basis_rows(vector_bytes: int) -> int:

@@ -24,14 +24,21 @@ _FIRST_CHECK = 32
 _MAX_RUNS = 1000
 
 
-def evolve(hamiltonian: Hamiltonian, start: int, time: FloatArray) -> Iterator[ComplexArray]:
-    """Yield exp(−iHt)|start⟩ for one batch of times after another, with axes (state, time)."""
+def evolve(
+    hamiltonian: Hamiltonian, start: int, time: FloatArray, restart: bool = False
+) -> Iterator[ComplexArray]:
+    """Yield exp(−iHt)|start⟩ for one batch of times after another, with axes (state, time).
+
+    `restart` ends the first run halfway. The vectors and the errors are then other ones, which
+    makes it a check on a plain run.
+    """
     state: Amplitudes = np.zeros(len(hamiltonian.diagonal), hamiltonian.strengths.dtype)
     state[start] = 1
     for run in itertools.count(1):
         basis = Lanczos(hamiltonian, state)
         duration = float(time[-1])
-        reached = _converge(basis, duration, TOLERANCE / (run * (run + 1)))  # these sum to 1
+        goal = duration / 2 if restart and run == 1 else duration
+        reached = min(goal, _converge(basis, goal, TOLERANCE / (run * (run + 1))))  # these sum to 1
         if reached * (_MAX_RUNS - run + 1) < duration:
             raise RunError(
                 f"Propagation would take over {_MAX_RUNS * MAX_STEPS:,} steps: a Lanczos "
@@ -40,8 +47,7 @@ def evolve(hamiltonian: Hamiltonian, start: int, time: FloatArray) -> Iterator[C
                 'shorten the time, or use solver = "syevr".'
             )
         covered = time[time <= reached]
-        span = min(reached, duration)
-        coefficients = Coefficients(basis.alpha, basis.beta[:-1], span, len(covered))
+        coefficients = Coefficients(basis.alpha, basis.beta[:-1], reached, len(covered))
         # Vectors that were not kept are computed again for each batch, so then few batches win.
         batch = SHORT_BATCH if basis.steps <= basis.kept else long_batch(len(state))
         for i in range(0, len(covered), batch):

@@ -1,10 +1,12 @@
 """The signal of one cloud at every point (u, Δ), with the checks that go with it."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from frozengas.engine.arrays import FloatArray
+from frozengas.engine.arrays import ComplexArray, FloatArray
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.manybody import diagonalization, propagation
@@ -12,7 +14,11 @@ from frozengas.engine.manybody.budget import Method
 from frozengas.engine.manybody.hamiltonian import Amplitudes, Hamiltonian
 from frozengas.engine.manybody.transitions import Transitions
 
-_EVOLVE = {"syevr": diagonalization.evolve, "propagate": propagation.evolve}
+_EVOLVE: dict[Method, Callable[[Hamiltonian, int, FloatArray], Iterator[ComplexArray]]] = {
+    "syevr": diagonalization.evolve,
+    "propagate": propagation.evolve,
+    "restart": partial(propagation.evolve, restart=True),
+}
 _ACCURACY = 1e-8
 _EPSILON = float(np.finfo(np.float64).eps)
 _ROUNDING_ALLOWANCE = 16  # the drift that rounding may cause, in units of ε‖H‖t
@@ -26,7 +32,8 @@ class Solved:
     signal: FloatArray  # axes (u, detuning, time)
     norm_drift: float  # |⟨ψ|ψ⟩ − 1|, over all times
     energy_drift: float  # |⟨H⟩ − ⟨H⟩₀| / scale, at the last time
-    scale: float  # a bound on ‖H‖; rounding limits the accuracy to about ε × scale × time
+    scale: float  # a bound on ‖H‖
+    accuracy: float  # that is promised: 1e-8, plus what rounding adds in proportion to ‖H‖t
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ def solve(
     if not all(np.isfinite(part).all() for part in strengths):
         raise RunError("A coupling is not finite. Two atoms may be at the same place.")
     signal = np.empty((len(u), len(detuning), len(places)))
-    worst = np.zeros(3)
+    worst = np.zeros(4)
     for i, j in np.ndindex(len(u), len(detuning)):
         hamiltonian = Hamiltonian(
             sector.transitions,
@@ -63,7 +70,8 @@ def solve(
         )
         point = _solve_point(hamiltonian, sector.observable, start, time, method)
         signal[i, j] = point.signal[places]
-        worst = np.maximum(worst, (point.norm_drift, point.energy_drift, point.scale))
+        figures = point.norm_drift, point.energy_drift, point.scale, point.accuracy
+        worst = np.maximum(worst, figures)
     return Solved(signal, *worst.tolist())
 
 
@@ -92,7 +100,7 @@ def _solve_point(
             f'The method "{method}" lost accuracy: the norm drifted by {norm_drift:.1e} and the '
             f"energy by {energy_drift:.1e} of ‖H‖, where {allowed:.1e} is allowed."
         )
-    return Solved(signal, norm_drift, energy_drift, scale)
+    return Solved(signal, norm_drift, energy_drift, scale, allowed)
 
 
 @kernel

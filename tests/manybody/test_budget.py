@@ -28,7 +28,7 @@ PROGRAM = 300e6  # bytes of Python, its libraries and Numba's compiler
 )
 def test_the_promised_sizes_fit_in_two_gigabytes(size, states):
     assert size.states == states
-    assert PROGRAM + budget.peak_memory(size, 10_000, budget.choose_method(size, 15)) < 2e9
+    assert PROGRAM + budget.peak_memory(size, 10_000, budget.choose_method(size, 1)) < 2e9
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def twin(k, start, rules, s_prime_energy, counted):
     return np.array([word.count(counted) for word in words]) @ np.abs(states) ** 2, len(words)
 
 
-@pytest.mark.parametrize("method", ["syevr", "propagate"])
+@pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
 @pytest.mark.parametrize(
     "case", [case for case in CASES if case["job"]["model"] != "sparse"], ids=lambda c: c["name"]
 )
@@ -80,7 +80,7 @@ points = {
     "w": strength,
     "detuning": st.floats(-5, 5),
     "seed": st.integers(0, 1000),
-    "method": st.sampled_from(["syevr", "propagate"]),
+    "method": st.sampled_from(["syevr", "propagate", "restart"]),
 }
 
 
@@ -116,7 +116,7 @@ def test_a_spin_pair_starts_with_the_mean_square_coupling_of_the_thesis(theta):
     assert square == pytest.approx((7 - 3 * math.cos(2 * theta)) / 12, rel=1e-5)
 
 
-@pytest.mark.parametrize("method", ["syevr", "propagate"])
+@pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
 def test_norm_and_energy_are_conserved(method):
     k = couplings(cloud(10, 3), "aligned", 0)
     solved = Rubidium(5, 5, 0.25).signal(k, 4 * ONE, 2 * ONE, TIME, method=method)
@@ -124,13 +124,13 @@ def test_norm_and_energy_are_conserved(method):
     assert 0 < solved.energy_drift < ROUNDING
 
 
-@pytest.mark.parametrize("method", ["syevr", "propagate"])
+@pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
 def test_without_couplings_nothing_happens(method):
     solved = Cesium(4, 1.0).signal(np.zeros((4, 4)), ONE, np.array([0, 2.0]), TIME, method=method)
     assert not solved.signal.any()
 
 
-@pytest.mark.parametrize("method", ["syevr", "propagate"])
+@pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
 @pytest.mark.parametrize("time", [[0.0], [0.0, 1.0]])
 def test_the_signal_starts_at_exactly_zero(method, time):
     k = couplings(cloud(6, 1), "aligned", 0)
