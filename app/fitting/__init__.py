@@ -1,0 +1,1 @@
+"""Fits of a simulated table to a measured signal or width: the parts of `frozengas fit`."""

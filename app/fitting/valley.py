@@ -1,0 +1,160 @@
+"""The global search: χ² over the whole plane of v and u, with offset and scale solved exactly.
+
+v and u lie along a long, narrow, curved valley. So every v of a grid gets its own search over
+all u, and both searches refine several minima. Nothing depends on a starting point.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from frozengas.engine.arrays import FloatArray
+from frozengas.fitting.curves import Curves
+from frozengas.fitting.surface import U_KNEE
+
+NAMES = ("v", "u", "offset", "scale")
+
+_V_STEP, _U_STEP = 0.12, 0.2  # of the first grids, in log v and asinh(u/knee)
+_MINIMA = 3
+_MOST_ROUNDS = 16
+# Irregular, so that a new node does not fall on an old one.
+_INSIDE = np.array([0.193, 0.407, 0.611, 0.823])
+_ACROSS = (np.arange(24) + 0.487) / 24
+
+
+@dataclass(frozen=True)
+class Data:
+    """χ² = Σ weight · (value − offset − scale · curve(time))²."""
+
+    time: FloatArray
+    value: FloatArray
+    weight: FloatArray
+
+
+class Valley:
+    def __init__(self, curves: Curves, data: Data, fixed: Mapping[str, float]) -> None:
+        self._curves, self._data, self._fixed = curves, data, fixed
+        v = [fixed["v"]] * 2 if "v" in fixed else curves.v_range(data.time)
+        u = [fixed["u"]] * 2 if "u" in fixed else curves.grid.u[[0, -1]]
+        self._log_v = _even(np.log(v), _V_STEP)
+        self._asinh_u = _even(np.arcsinh(np.divide(u, U_KNEE)), _U_STEP)
+
+    def best(self) -> tuple[float, dict[str, float]]:
+        """The least χ² and its parameters."""
+
+        def floor(log_v: FloatArray) -> FloatArray:
+            asinh_u, found = self._across(log_v[0], 0.0)
+            found = np.concatenate([found[:3], asinh_u[None]])
+            return found[:, None, np.arange(len(asinh_u)), np.argmin(found[0], axis=1)]
+
+        log_v, found = self._explore(floor, self._log_v[None], 0.0)
+        place = np.argmin(found[0, 0])
+        chi2, offset, scale, asinh_u = found[:, 0, place]
+        values = np.exp(log_v[0, place]), U_KNEE * np.sinh(asinh_u), offset, scale
+        return float(chi2), {**dict(zip(NAMES, map(float, values), strict=True)), **self._fixed}
+
+    def extents(self, least: float, rises: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+        """For each parameter, the range in which its profile of χ² is within `rises` of `least`."""
+        margin = max(rises.values())
+
+        def reach(log_v: FloatArray) -> FloatArray:
+            asinh_u, (chi2, offset, scale, *variances) = self._across(log_v[0], margin)
+            rows = [chi2.min(axis=1), *_ends(asinh_u, chi2 - least, rises["u"])]
+            for name, value, variance in zip(NAMES[2:], (offset, scale), variances, strict=True):
+                room = rises[name] - (chi2 - least)
+                half = np.sqrt(room.clip(min=0) * variance)
+                rows.append(np.min(value - half, axis=1, where=room >= 0, initial=np.inf))
+                rows.append(np.max(value + half, axis=1, where=room >= 0, initial=-np.inf))
+            return np.stack(rows)[:, None]
+
+        log_v, found = self._explore(reach, self._log_v[None], margin)
+        lows, highs = found[1::2, 0].min(axis=1), found[2::2, 0].max(axis=1)
+        ends = np.column_stack([lows, highs])
+        v = np.exp(np.concatenate(_ends(log_v, found[0] - least, rises["v"])))
+        pairs = v, U_KNEE * np.sinh(ends[0]), ends[1], ends[2]
+        return {name: (float(a), float(b)) for name, (a, b) in zip(NAMES, pairs, strict=True)}
+
+    def _across(self, log_v: FloatArray, margin: float) -> tuple[FloatArray, FloatArray]:
+        curves = self._curves.along_u(np.exp(log_v), self._data.time)
+        nodes = np.tile(self._asinh_u, (len(log_v), 1))
+        return self._explore(lambda x: self._linear(curves(U_KNEE * np.sinh(x))), nodes, margin)
+
+    def _linear(self, curves: FloatArray) -> FloatArray:
+        """χ², the best offset and scale, and their variances, for curves (..., time)."""
+        value, weight = self._data.value, self._data.weight
+        total, zero = weight.sum(), np.zeros(curves.shape[:-1])
+        is_free = "offset" not in self._fixed
+        level = weight @ value / total if is_free else self._fixed["offset"]
+        mean = curves @ weight / total if is_free else zero
+        curves -= mean[..., None]
+        if "scale" in self._fixed:
+            scale, variance = zero + self._fixed["scale"], zero
+        else:
+            variance = 1 / (curves**2 @ weight).clip(min=1e-30 * total)
+            scale = curves @ (weight * (value - level)) * variance
+        curves *= scale[..., None]
+        curves -= value - level
+        chi2 = np.square(curves, out=curves) @ weight
+        offset_variance = is_free / total + mean**2 * variance
+        return np.stack([chi2, level - scale * mean, scale, offset_variance, variance])
+
+    def _explore(
+        self, evaluate: Callable[[FloatArray], FloatArray], nodes: FloatArray, margin: float
+    ) -> tuple[FloatArray, FloatArray]:
+        """Many searches in one variable at once; `evaluate(nodes)[0]` is χ² (rows, nodes).
+
+        Adds nodes around the lowest minima of each row until the best one is resolved, and then
+        across everything within `margin` of it. Returns all nodes, ascending, and their values.
+        """
+        found = evaluate(nodes)
+        if nodes.shape[1] == 1:
+            return nodes, found
+
+        def add(first: FloatArray, last: FloatArray, shares: FloatArray) -> None:
+            nonlocal nodes, found
+            low, high = _taken(nodes, first - 1)[..., None], _taken(nodes, last + 1)[..., None]
+            new = (low + (high - low) * shares).reshape(len(nodes), -1)
+            nodes, found = np.hstack([nodes, new]), np.dstack([found, evaluate(new)])
+            order = np.argsort(nodes, axis=1)
+            nodes, found = _taken(nodes, order), np.take_along_axis(found, order[None], axis=2)
+
+        for _ in range(_MOST_ROUNDS):
+            chi2 = found[0]
+            slope = np.diff(chi2, axis=1, prepend=np.inf, append=np.inf)
+            is_minimum = (slope[:, :-1] <= 0) & (slope[:, 1:] > 0)
+            minima = np.argsort(np.where(is_minimum, chi2, np.inf), axis=1)[:, :_MINIMA]
+            least = chi2.min(axis=1)
+            rise = _taken(chi2, minima[:, :1] + np.array([-1, 1])).max(axis=1) - least
+            if np.all(rise <= 0.02 * np.maximum(least / len(self._data.time), margin)):
+                break
+            add(minima, minima, _INSIDE)
+        if margin:
+            add(*_outermost(found[0] <= found[0].min(axis=1, keepdims=True) + margin), _ACROSS)
+        return nodes, found
+
+
+def _even(ends: FloatArray, step: float) -> FloatArray:
+    count = 1 if ends[0] == ends[1] else max(9, round((ends[1] - ends[0]) / step))
+    return np.linspace(ends[0], ends[1], count)
+
+
+def _taken(rows: FloatArray, places: np.ndarray) -> FloatArray:
+    return rows[np.arange(len(rows))[:, None], places.clip(0, rows.shape[1] - 1)]
+
+
+def _outermost(inside: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    last = inside.shape[1] - 1 - np.argmax(inside[:, ::-1], axis=1, keepdims=True)
+    return np.argmax(inside, axis=1, keepdims=True), last
+
+
+def _ends(nodes: FloatArray, excess: FloatArray, rise: float) -> tuple[FloatArray, FloatArray]:
+    """The outermost crossings of `rise` in each row; (∞, −∞) for a row that stays above it."""
+    sigmas = np.sqrt(excess.clip(min=0)) - np.sqrt(rise)  # nearly linear, unlike χ²
+    ends = []
+    for place, step in zip(_outermost(sigmas <= 0), (-1, 1), strict=True):
+        inner, outer = _taken(sigmas, place), _taken(sigmas, place + step)
+        share = np.divide(inner, inner - outer, out=np.zeros_like(inner), where=inner != outer)
+        end = _taken(nodes, place) * (1 - share) + _taken(nodes, place + step) * share
+        ends.append(np.where(inner <= 0, end, -step * np.inf)[:, 0])
+    return ends[0], ends[1]
