@@ -1,31 +1,77 @@
-"""Dipole-dipole couplings K(r), in units of v at density 1."""
+"""Dipole-dipole couplings K(r), in units of v at density 1: in plain NumPy, and for kernels."""
 
 import math
 
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
+from frozengas.engine.kernels.jit import kernel
+from frozengas.engine.kernels.vectors import Vector, rint, sqrt
 
 _ALIGNED = 9 * math.sqrt(3) / (16 * math.pi**1.5)
 _ISOTROPIC = 3 / (4 * math.pi**1.5)
 
 # Both forms are K = (a + b cos²θ) / r³. These are (a, b).
-FORMS = {"aligned": (_ALIGNED, -3 * _ALIGNED), "isotropic": (-_ISOTROPIC, 0.0)}
+_FORMS = {"aligned": (_ALIGNED, -3 * _ALIGNED), "isotropic": (-_ISOTROPIC, 0.0)}
+
+_PAIRS_AT_ONCE = 2**14  # keeps NumPy's temporaries in the cache
+
+Law = tuple[float, float, float]
+
+
+def _nearest_image(difference: FloatArray, period: float) -> FloatArray:
+    return difference - period * np.rint(difference / period) if period else difference
 
 
 def separations(positions: FloatArray, period: float) -> FloatArray:
     """rᵢ − rⱼ for every pair; to the nearest image in a periodic box (period > 0)."""
-    difference: FloatArray = positions[:, None] - positions[None]
-    if period:
-        difference -= period * np.rint(difference / period)
-    return difference
+    return _nearest_image(positions[:, None] - positions[None], period)
+
+
+def radii(positions: FloatArray, period: float) -> FloatArray:
+    """The distance of every other atom from the first."""
+    distance: FloatArray = np.linalg.norm(
+        _nearest_image(positions[1:] - positions[0], period), axis=1
+    )
+    return distance
+
+
+def row_blocks(atoms: int) -> list[slice]:
+    """Slices that cover the rows of a matrix in pieces of modest size."""
+    step = max(1, _PAIRS_AT_ONCE // atoms)
+    return [slice(start, min(start + step, atoms)) for start in range(0, atoms, step)]
+
+
+def coupling_rows(positions: FloatArray, rows: slice, form: str, period: float) -> FloatArray:
+    """Some consecutive rows of `couplings`."""
+    a, b = _FORMS[form]
+    x, y, z = (_nearest_image(axis[rows, None] - axis, period) for axis in positions.T.copy())
+    square = x * x + y * y + z * z
+    np.fill_diagonal(square[:, rows], np.inf)
+    block: FloatArray = (a + b * z * z / square) / (square * np.sqrt(square))
+    return block
 
 
 def couplings(positions: FloatArray, form: str, period: float) -> FloatArray:
     """K(rᵢ − rⱼ) for every pair, with zeros on the diagonal."""
-    a, b = FORMS[form]
-    difference = separations(positions, period)
-    square = np.einsum("ijk,ijk->ij", difference, difference)
-    np.fill_diagonal(square, np.inf)
-    matrix: FloatArray = (a + b * difference[..., 2] ** 2 / square) / square**1.5
+    matrix = np.empty((len(positions), len(positions)))
+    for rows in row_blocks(len(positions)):
+        matrix[rows] = coupling_rows(positions, rows, form, period)
     return matrix
+
+
+def coupling_law(form: str, period: float) -> Law:
+    """What `coupling` needs to know of a problem."""
+    return (*_FORMS[form], float(period))
+
+
+@kernel
+def coupling(x: Vector, y: Vector, z: Vector, law: Law) -> Vector:
+    """K for a vector of separations."""
+    a, b, period = law
+    if period:
+        x -= period * rint(x * (1 / period))
+        y -= period * rint(y * (1 / period))
+        z -= period * rint(z * (1 / period))
+    square = x * x + y * y + z * z
+    return (a * square + b * z * z) / (square * square * sqrt(square))

@@ -14,6 +14,7 @@ from scipy.linalg import cython_blas, cython_lapack
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import RunError
+from frozengas.engine.kernels.buffers import aligned
 
 Scalar = TypeVar("Scalar", np.float64, np.complex128)
 
@@ -75,4 +76,51 @@ def eigh(matrix: NDArray[Scalar]) -> tuple[FloatArray, NDArray[Scalar]]:
         levels, vectors = np.linalg.eigh(matrix)
     except np.linalg.LinAlgError as error:
         raise RunError(f"LAPACK could not diagonalize a {n}×{n} Hamiltonian: {error}") from None
+    return levels, vectors
+
+
+def tridiagonalize(matrix: FloatArray, chain: FloatArray) -> FloatArray:
+    """Reduce a symmetric matrix in place with `dsytrd`, which leaves row 0 where it is.
+
+    `chain` receives the diagonal and the off-diagonal. Returns what `form_basis` needs.
+    """
+    n = len(matrix)
+    scales, work, info = aligned(n), aligned(_BLOCK * n), np.zeros(1, np.intc)
+    _call("dsytrd", b"L", n, matrix, n, chain[0], chain[1], scales, work, work.size, info)
+    return scales
+
+
+def form_basis(matrix: FloatArray, scales: FloatArray) -> None:
+    """Turn what `tridiagonalize` left in the matrix into the chain's basis vectors, as rows."""
+    n = len(matrix)
+    work, info = aligned(_BLOCK * n), np.zeros(1, np.intc)
+    _call("dorgtr", b"L", n, matrix, n, scales, work, work.size, info)
+
+
+def eigh_chain(diagonal: FloatArray, bonds: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Levels and eigenvectors (columns) of a tridiagonal matrix, from `dstedc`."""
+    n = len(diagonal)
+    levels, scratch, vectors = aligned(n), aligned(n), aligned(n, n).T
+    levels[:], scratch[: n - 1] = diagonal, bonds
+    work, integers, info = (
+        aligned(1 + 4 * n + n * n),
+        np.empty(3 + 5 * n, np.intc),
+        np.zeros(1, np.intc),
+    )
+    _call(
+        "dstedc",
+        b"I",
+        n,
+        levels,
+        scratch,
+        vectors,
+        n,
+        work,
+        work.size,
+        integers,
+        integers.size,
+        info,
+    )
+    if info[0]:
+        raise RunError(f"LAPACK could not diagonalize a chain of {n} sites (dstedc: {info[0]})")
     return levels, vectors
