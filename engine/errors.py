@@ -7,3 +7,15 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """The input was good, but the work failed."""
+
+
+def describe(error: BaseException) -> str:
+    """The message of any exception, for a user."""
+    if isinstance(error, InputError | RunError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "ran out of memory. Use fewer ranks on each node, or a smaller job."
+    return (
+        f"unexpected {type(error).__name__}: {error}. "
+        "Set FROZENGAS_DEBUG=1 for a traceback, and please report it."
+    )

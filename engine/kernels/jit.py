@@ -5,17 +5,24 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from frozengas.engine.kernels.caching import SharedCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use. The kernel releases the GIL and may fuse a*b + c, but not reorder."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "cache": True}
-    return cast(Function, numba.njit(**options)(function))
+    return _compile(function, {"contract"})
 
 
 def summing_kernel(function: Function) -> Function:
     """Like `kernel`, but sums may be reordered, which a dot product needs to vectorize."""
-    flags = {"contract", "reassoc", "nsz"}
-    options = {"nogil": True, "error_model": "numpy", "fastmath": flags, "cache": True}
-    return cast(Function, numba.njit(**options)(function))
+    return _compile(function, {"contract", "reassoc", "nsz"})
+
+
+def _compile(function: Function, freedoms: set[str]) -> Function:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=freedoms)(function)
+    # With NUMBA_DISABLE_JIT, for debugging, the function comes back as it is.
+    if dispatcher is not function:
+        dispatcher._cache = SharedCache(function)
+    return cast(Function, dispatcher)

@@ -1,0 +1,3 @@
+from frozengas.cli import main
+
+main()

@@ -1,0 +1,96 @@
+"""`frozengas.run` and `frozengas.load`."""
+
+import os
+import signal
+import tempfile
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from frozengas import launching
+from frozengas.engine import runner
+from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.job.job import Job
+from frozengas.engine.scheduler import stopping
+from frozengas.engine.scheduler.team import Team, lead
+from frozengas.engine.store import hdf5
+from frozengas.result import Result
+
+
+def run(
+    job: Job | Mapping[str, Any] | str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    ranks: int | str | None = None,
+    *,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Run a job, given as a `Job`, as its tables, or as the path of its file.
+
+    With `output`, the result is saved there as the run goes, and an earlier result of the same
+    job is continued. `ranks`, a number or "all", starts that many MPI processes on this machine.
+    In a script that mpiexec or srun started, leave it out: every rank calls `run`, they share the
+    work, and each gets the result.
+
+    After `run.wall_time` or USR1, the result is returned with `complete` false. Ctrl-C and TERM
+    save the work, and then have their usual effect.
+    """
+    if not isinstance(job, Job):
+        job = Job(**job) if isinstance(job, Mapping) else Job.from_file(job)
+    path = None if output is None else Path(output)
+    count = launching.ranks_to_start(ranks)
+    with stopping.listening():
+        if count > 1:
+            result = _run_elsewhere(job, path, count, overwrite, progress)
+        else:
+            result = _run_here(job, path, overwrite, progress)
+        reason = stopping.signaled()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if reason == stopping.SIGNALS[number]:
+            signal.raise_signal(number)
+    if result is None:
+        raise RunError("the run was stopped before it began.")
+    if not result.complete:
+        message = f"the run stopped early, after {result.realizations:,} realizations"
+        warnings.warn(message, stacklevel=2)
+    return result
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a result file. It may be the checkpoint of a run that is still going."""
+    return Result(hdf5.read(Path(path)))
+
+
+class _Warner(runner.Watcher):
+    def warn(self, message: str) -> None:
+        warnings.warn(message, stacklevel=2)
+
+
+def _run_here(job: Job, path: Path | None, overwrite: bool, progress: bool) -> Result | None:
+    def task(team: Team) -> Result:
+        watcher: runner.Watcher = _Warner()
+        if progress:
+            from frozengas.progress import Progress
+
+            watcher = Progress()
+        return Result(runner.run(team, job, path, overwrite, watcher).record)
+
+    return lead(task, share=True)
+
+
+def _run_elsewhere(
+    job: Job, path: Path | None, ranks: int, overwrite: bool, progress: bool
+) -> Result | None:
+    with tempfile.TemporaryDirectory(prefix="frozengas-") as name, tempfile.TemporaryFile() as log:
+        source = Path(name, "job.toml")
+        source.write_text(job.to_toml(), encoding="utf-8")
+        path = path or Path(name, "result.h5")
+        arguments = ["run", str(source), f"--output={path}", *["--overwrite"] * overwrite]
+        code = launching.run_ranks(ranks, arguments, None if progress else log)
+        if code in (0, 75):
+            return load(path) if path.exists() else None
+        log.seek(0)
+        said = log.read().decode(errors="replace").replace(f"{source}: ", "")
+    message = said.rpartition("frozengas: ")[2].strip() or "the run failed, as printed above."
+    raise InputError(message) if code == 2 else RunError(message)

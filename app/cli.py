@@ -1,0 +1,110 @@
+"""The `frozengas` command. Each subcommand is a module of `frozengas.commands`."""
+
+import contextlib
+import importlib
+import io
+import os
+import sys
+import time
+import traceback
+from typing import Annotated, NoReturn
+
+from frozengas.engine.errors import InputError, describe
+from frozengas.engine.scheduler import stopping
+from frozengas.engine.scheduler.launchers import launch
+from frozengas.wording import say
+
+COMMANDS = (
+    "example",
+    "run",
+    "show",
+    "merge",
+)
+"""In the order of `--help`. Each module has a function of its own name."""
+
+_ON_ALL_RANKS = {"run", "figures"}
+_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_EXIT_CODES = "Exit codes: 0 done, 1 failed, 2 bad input, 75 stopped early with its work saved."
+
+
+def main() -> NoReturn:
+    is_team = bool(_ON_ALL_RANKS.intersection(sys.argv[1:2]))
+    if is_team:
+        stopping.listen()  # first of all: until now, USR1 kills
+    # Before NumPy loads, or each rank starts a thread for every core of its node.
+    os.environ.update(dict.fromkeys(_THREADS, "1"))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    started = launch()
+    code = _dispatch(is_echo=is_team and started is not None and started.rank > 0)
+    with contextlib.suppress(OSError):
+        sys.stdout.flush()
+    if not is_team:
+        sys.exit(code)
+    if "mpi4py.MPI" in sys.modules:
+        from frozengas.engine.scheduler.world import disconnect
+
+        disconnect()
+    # A stopped run may leave its thread in a long kernel, which Python's shutdown would crash.
+    os._exit(code)
+
+
+def _dispatch(is_echo: bool) -> int:
+    """Run the command. `is_echo` marks a rank whose bad input rank 0 has too, and reports."""
+    import typer
+
+    def show_version(wanted: bool) -> None:
+        if wanted:
+            print("frozengas", importlib.import_module("frozengas").__version__)
+            raise typer.Exit
+
+    def options(
+        version: Annotated[
+            bool, typer.Option("--version", callback=show_version, help="Print the version.")
+        ] = False,
+    ) -> None:
+        """Monte Carlo for resonant dipole-dipole energy transfer in a frozen Rydberg gas.
+
+        Start with: frozengas run quickstart
+        """
+
+    app = typer.Typer(
+        callback=options,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        epilog=_EXIT_CODES,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for name in COMMANDS:
+        app.command(name)(getattr(importlib.import_module(f"frozengas.commands.{name}"), name))
+    try:
+        code = app(sys.argv[1:] or ["--help"], prog_name="frozengas", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except BrokenPipeError:  # as in `frozengas export result.h5 | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        return _report(error, is_echo)
+    return int(code or 0)
+
+
+def _report(error: Exception, is_echo: bool) -> int:
+    if os.environ.get("FROZENGAS_DEBUG"):
+        traceback.print_exception(error)
+    if format_message := getattr(error, "format_message", None):  # a wrong option or argument
+        command = " ".join(name for name in sys.argv[1:2] if name in COMMANDS)
+        error = InputError(
+            f'{format_message()} See "frozengas {command + " " * bool(command)}--help".'
+        )
+    elif isinstance(error, OSError) and error.strerror:
+        say(f"frozengas: {error.filename or 'output'}: {error.strerror}.")
+        return 1
+    if is_echo and isinstance(error, InputError):
+        time.sleep(1.0)  # the launcher ends all ranks when one fails, and rank 0 must speak first
+    else:
+        say(f"frozengas: {describe(error)}")
+    return 2 if isinstance(error, InputError) else 1

@@ -1,0 +1,43 @@
+"""`frozengas run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def run(
+    job: Annotated[
+        Path, typer.Argument(metavar="JOB", help="A job file, or the name of a bundled job.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="RESULT", help="Default: the job's name with .h5, here."
+        ),
+    ] = None,
+    ranks: Annotated[
+        str | None,
+        typer.Option(
+            "--ranks", "-n", metavar="RANKS", help='Start this many MPI ranks here, or "all" cores.'
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in --set run.seed=7."),
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an existing result; do not continue it.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the job, and print its memory and time.")
+    ] = False,
+) -> int:
+    """Run a job, or continue its result.
+
+    On a cluster, start it with mpiexec or srun. Ctrl-C, TERM and USR1 save the work and stop;
+    the same command then goes on from there.
+    """
+    from frozengas.running import Request, run_command
+
+    return run_command(Request(job, output, settings or [], overwrite), ranks, dry_run)

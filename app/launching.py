@@ -1,0 +1,113 @@
+"""Starting ranks on this machine with the mpiexec that belongs to the MPI library in use."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import sysconfig
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO
+
+from frozengas.engine import machine
+from frozengas.engine.errors import InputError
+from frozengas.engine.scheduler import stopping, world
+from frozengas.engine.scheduler.launchers import launch
+
+TERMINAL = "FROZENGAS_TERMINAL"
+"""Tells rank 0, whose standard error is a pipe, the width of the terminal behind it."""
+
+# Open MPI otherwise refuses root, and more ranks than cores. Its variables, unlike its flags,
+# are harmless to other launchers.
+_OPEN_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_orte_execute_quiet": "1",
+}
+_MOST_RANKS_PER_CORE = 64
+
+
+def ranks_to_start(wanted: int | str | None) -> int:
+    """The ranks to launch for `-n`, which may be "all". 1 means: run in this process."""
+    if wanted is None:
+        return 1
+    is_all = str(wanted).lower() == "all"
+    if not is_all and not (str(wanted).isdecimal() and int(wanted) > 0):
+        raise InputError(f'ranks: expected a positive whole number or "all", not {wanted}.')
+    started = launch()
+    if started and started.size != 1:
+        if is_all or int(wanted) == started.size:
+            return 1
+        raise world.LaunchError(
+            f"{wanted} ranks were asked for, but {started.name} has already started this "
+            "process. Give the number to one of the two."
+        )
+    if is_all:
+        return machine.cores() if machine.cores() > 1 and world.library() else 1
+    if "SLURM_JOB_ID" not in os.environ and int(wanted) > _MOST_RANKS_PER_CORE * machine.cores():
+        raise InputError(f"ranks: {wanted} is far beyond this machine's {machine.cores()} cores.")
+    return int(wanted)
+
+
+def is_open_mpi(mpiexec: str) -> bool:
+    name = Path(mpiexec).resolve().name
+    if "hydra" in name or "orte" in name:
+        return "orte" in name
+    try:
+        reply = subprocess.run([mpiexec, "--version"], capture_output=True, timeout=20)
+    except (OSError, subprocess.SubprocessError):
+        return False
+    return any(word in reply.stdout + reply.stderr for word in (b"Open MPI", b"OpenRTE"))
+
+
+def find_mpiexec() -> str:
+    """The first that fits the library: in this Python's environment, then along the PATH."""
+    library = world.library()
+    if library is None:
+        raise InputError(f"more than one rank needs MPI, but {world.NO_LIBRARY}")
+    for folder in (sysconfig.get_path("scripts"), *os.get_exec_path()):
+        for name in ("mpiexec", "mpirun", "mpiexec.openmpi", "mpiexec.mpich"):
+            found = shutil.which(name, path=folder)
+            if found and is_open_mpi(found) == world.is_open_mpi(library):
+                return found
+    raise InputError(f"no mpiexec for {library} is on the PATH. Load its module, or use srun.")
+
+
+def run_ranks(ranks: int, arguments: Sequence[str], stderr: IO[bytes] | None = None) -> int:
+    """Run `frozengas ARGUMENTS` on so many ranks, and return its exit code."""
+    command = [find_mpiexec(), "-n", str(ranks), sys.executable, "-P", "-m", "frozengas"]
+    environment = _OPEN_MPI | os.environ
+    environment[stopping.PARENT] = f"{os.getpid()}@{socket.gethostname()}"
+    if stderr is None and os.isatty(2):
+        environment[TERMINAL] = str(os.get_terminal_size(2).columns)
+    # In a session of its own, the launcher misses Ctrl-C, on which some kill their ranks. We send
+    # USR1 in its place, which all of them pass on.
+    process = subprocess.Popen(
+        [*command, *arguments],
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stderr=stderr,
+        start_new_session=True,
+    )
+    ended = threading.Event()
+    threading.Thread(target=lambda: (process.wait(), ended.set()), daemon=True).start()
+    was_told = False
+    while not ended.wait(0.02):
+        if stopping.signaled() and not was_told:
+            process.send_signal(signal.SIGUSR1)
+            was_told = True
+    if process.returncode in (0, 1, 2, 75):
+        return process.returncode
+    if was_told:  # the ranks were still starting, and had nothing to save
+        return 75
+    message = (
+        f"frozengas: a rank was killed (the launcher's exit code is {process.returncode}). The "
+        "last checkpoint is intact: run the same command again to continue.\n"
+    )
+    os.write(stderr.fileno() if stderr else 2, message.encode())
+    return 1

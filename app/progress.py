@@ -1,0 +1,102 @@
+"""A run's progress on standard error: a bar on a terminal, and an occasional line in a log."""
+
+import contextlib
+import os
+import sys
+import time
+from collections import deque
+from pathlib import Path
+
+from frozengas.engine.record import Record
+from frozengas.engine.runner import Watcher
+from frozengas.engine.scheduler.launchers import launch
+from frozengas.launching import TERMINAL
+from frozengas.wording import counted, describe_job, duration, say
+
+_REDRAW = 0.2
+_FIRST_LINE, _LONGEST_PAUSE = 5.0, 600.0
+_RATE_WINDOW = 200  # samples
+
+
+class Progress(Watcher):
+    def __init__(self) -> None:
+        self._width = _terminal_width()
+        self._samples: deque[tuple[float, int]] = deque(maxlen=_RATE_WINDOW)
+        self._is_drawn = False
+
+    def begin(self, record: Record, ranks: int) -> None:
+        self._total, self._before = record.job.run.realizations, record.tally.count
+        self._has_target = record.job.run.target_error is not None
+        self._started = time.monotonic()
+        self._next = self._started + (_REDRAW if self._width else _FIRST_LINE)
+        self._samples.clear()
+        say(describe_job(record.job))
+        verb = f"Continuing from {self._before:,} to" if self._before else "Running"
+        most = "at most " * self._has_target
+        say(f"{verb} {most}{counted(self._total, 'realization')} on {counted(ranks, 'rank')}.")
+
+    def advance(self, realizations: int) -> None:
+        now = time.monotonic()
+        # The rate counts from the first report, as the time before it went into compiling.
+        last, done = self._samples[-1] if self._samples else (0.0, self._before)
+        if realizations > done and now - last > _REDRAW:
+            self._samples.append((now, realizations))
+        if now < self._next:
+            return
+        text = self._text(realizations)
+        if self._width:
+            self._next = now + _REDRAW
+            self._draw(realizations / self._total, text)
+        else:
+            self._next = now + min(now - self._started, _LONGEST_PAUSE)
+            say(f"{duration(now - self._started)}: {text}")
+
+    def warn(self, message: str) -> None:
+        self.end()
+        say(f"Warning: {message}")
+
+    def end(self) -> None:
+        if self._is_drawn:
+            say("\r\x1b[K", end="")
+        self._is_drawn = False
+
+    def _text(self, realizations: int) -> str:
+        text = f"{realizations:,} of {self._total:,} ({100 * realizations // self._total}%)"
+        if len(self._samples) < 2:
+            return text if self._samples else f"{text}, starting"
+        (first, before), (last, after) = self._samples[0], self._samples[-1]
+        rate = (after - before) / (last - first)
+        left = duration((self._total - realizations) / rate)
+        shown = f"{rate:,.0f}" if rate >= 100 else f"{rate:.3g}"
+        return f"{text}, {shown}/s, {'at most ' * self._has_target}{left} left"
+
+    def _draw(self, share: float, text: str) -> None:
+        # Drawn by hand, as the terminal may be on the far side of mpiexec's pipe.
+        cells = max(0, min(30, self._width - 60))
+        filled = round(share * cells)
+        line = f"{'━' * filled}{'╌' * (cells - filled)} {text}"
+        say(f"\r{line[: self._width - 1]}\x1b[K", end="")
+        self._is_drawn = True
+
+
+def _terminal_width() -> int:
+    """0 if standard error goes to a log."""
+    if os.environ.get("TERM") == "dumb":
+        return 0
+    if os.environ.get(TERMINAL, "").isdigit():
+        return int(os.environ[TERMINAL]) or 80
+    with contextlib.suppress(OSError, ValueError):
+        if sys.stderr.isatty():
+            return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    return 80 if launch() and _launcher_has_terminal() else 0
+
+
+def _launcher_has_terminal() -> bool:
+    import psutil
+
+    with contextlib.suppress(OSError, psutil.Error):
+        for parent in psutil.Process().parents():
+            if parent.name().startswith(("mpiexec", "mpirun", "orterun", "prterun")):
+                target = Path(f"/proc/{parent.pid}/fd/2").readlink()
+                return str(target).startswith(("/dev/pts/", "/dev/tty"))
+    return False

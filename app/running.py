@@ -1,0 +1,140 @@
+"""A run as the command line does it: from the options to the summary and the exit code."""
+
+import dataclasses
+import math
+import os
+import shlex
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from frozengas import launching, summary
+from frozengas.bundled import bundled_jobs
+from frozengas.engine import machine, preflight, resuming, runner
+from frozengas.engine.errors import InputError
+from frozengas.engine.job.job import Job
+from frozengas.engine.job.reading import parse_settings
+from frozengas.engine.models import MODELS
+from frozengas.engine.observables import observables
+from frozengas.engine.scheduler import stopping
+from frozengas.engine.scheduler.launchers import launch
+from frozengas.engine.scheduler.master import computing_ranks
+from frozengas.engine.scheduler.team import Team, lead
+from frozengas.engine.scheduler.world import Host, World
+from frozengas.engine.store.output import check_writable
+from frozengas.engine.sums.tally import GROUPS, tally_bytes
+from frozengas.progress import Progress
+from frozengas.result import Result
+from frozengas.wording import counted, describe_job, duration, say
+
+STOPPED = 75
+
+
+@dataclass(frozen=True)
+class Request:
+    source: Path
+    output: Path | None
+    settings: list[str]
+    overwrite: bool
+
+    @property
+    def path(self) -> Path:
+        return self.output or Path(f"{self.source.stem}.h5")
+
+    def arguments(self) -> list[str]:
+        options = [f"--output={self.path}", *(f"--set={setting}" for setting in self.settings)]
+        return ["run", *options, *["--overwrite"] * self.overwrite, "--", str(self.source)]
+
+    def checked_job(self, hosts: list[Host]) -> Job:
+        source = self.source
+        if not source.is_file() and str(source) in bundled_jobs():
+            source = bundled_jobs()[str(source)]
+        job = Job.from_file(source, parse_settings(self.settings))
+        try:
+            preflight.check(job, hosts)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+        if self.path.resolve() == source.resolve():
+            raise InputError(f"{self.path}: this is the job file. Choose another output.")
+        return job
+
+
+def run_command(request: Request, ranks: str | None, dry_run: bool) -> int:
+    count = launching.ranks_to_start(ranks)
+    if count > 1 and not dry_run:
+        return launching.run_ranks(count, request.arguments())
+
+    def task(team: Team) -> int:
+        hosts = team.hosts if count == 1 else [dataclasses.replace(team.hosts[0], ranks=count)]
+        job = request.checked_job(hosts)
+        if dry_run:
+            _estimate(job, request, hosts)
+            return 0
+        if ranks is None and launch() is None and machine.cores() > 1:
+            say(_more_cores())
+        outcome = runner.run(team, job, request.path, request.overwrite, Progress())
+        _summarize(outcome, request, team.world)
+        return STOPPED if outcome.stopped_by else 0
+
+    return lead(task) or 0
+
+
+def _more_cores() -> str:
+    cores = machine.cores()
+    return (
+        f'Using 1 of {cores} cores. Add "-n {cores}" to use all; it needs MPI (pip install mpich).'
+    )
+
+
+def _summarize(outcome: runner.Outcome, request: Request, world: World) -> None:
+    result, path = Result(outcome.record), request.path
+    done = counted(result.realizations, "realization")
+    if reason := outcome.stopped_by:
+        if reason == "signal USR1" and stopping.PARENT in os.environ:
+            reason = "a signal"  # whichever reached our parent, it passed on USR1
+        again = "Run the same command again"
+        again += ", without --overwrite," * request.overwrite
+        total = result.job.run.realizations
+        say(f"Stopped by {reason}. {path} holds {result.realizations:,} of {total:,} realizations.")
+        say(f"{again} to continue.")
+        return
+    if not outcome.seconds:
+        say(f"{path} is already complete, with {done}, and is left as it is.")
+        say("Raise run.realizations to extend it, or add --overwrite to start again.")
+    else:
+        early = result.realizations < result.job.run.realizations
+        say(
+            f"Done: {done}{', which meet run.target_error' * early}. This run took "
+            f"{duration(outcome.seconds)} on {counted(world.size, 'rank')}."
+        )
+    for line in summary.facts(result):
+        say(line)
+    for line in summary.cautions(result):
+        say(f"Note: {line}")
+    say(f"Saved in {path}. To see it: frozengas plot {shlex.quote(str(path))}")
+
+
+def _estimate(job: Job, request: Request, hosts: list[Host]) -> None:
+    check_writable(request.path)
+    earlier = None if request.overwrite else resuming.earlier_work(job, request.path)
+    left = job.run.realizations
+    if earlier:
+        left = 0 if runner.is_finished(earlier, job) else max(0, left - earlier.tally.count)
+    plan, memory = MODELS[job.model].plan(job), preflight.memory(job)
+    ranks = sum(host.ranks for host in hosts)
+    busy = len(computing_ranks(ranks))
+    print(describe_job(job))
+    print(f"Method: {plan.method}, at dimension {plan.dimension:,.0f}; spot check: {plan.check}")
+    print(
+        f"Memory: {preflight.size(memory.worker)} per rank, {preflight.size(memory.master)} on "
+        f"the master; {preflight.size(hosts[0].memory)} are free"
+    )
+    print(f"Result: {request.path}, {preflight.size(tally_bytes(observables(job), GROUPS))}")
+    sys.stdout.flush()
+    seconds, atoms = preflight.seconds_per_realization(job)
+    how = "measured" if atoms == job.cloud.atoms else f"scaled from a trial with N = {atoms}"
+    print(
+        f"Time: {'at most' if job.run.target_error else 'about'} "
+        f"{duration(seconds * math.ceil(left / busy))} for {counted(left, 'realization')} on "
+        f"{counted(ranks, 'rank')}, each with a core ({1e3 * seconds:,.2f} ms each, {how})"
+    )

@@ -1,0 +1,55 @@
+"""A result in a few lines, for the end of a run and for `show`."""
+
+import numpy as np
+
+from frozengas.engine.observables import lacks_variance
+from frozengas.result import Result
+
+_FEW = 30  # realizations, below which a standard error is itself uncertain by over 13%
+
+
+def largest_error(result: Result) -> float:
+    return float(np.max(result.signal_error))
+
+
+def facts(result: Result) -> list[str]:
+    """The precision, the checks, and the laboratory's units."""
+    attributes, job = result.attributes, result.job
+    lines = []
+    if np.isfinite(error := largest_error(result)):
+        lines.append(f"Largest standard error of the signal: {error:.2g}.")
+    check = "."
+    if "largest_difference" in attributes:
+        check = (
+            f"; {attributes['spot_checks']:,} spot-checked ({attributes['check']}), largest "
+            f"difference {attributes['largest_difference']:.1e}."
+        )
+    lines.append(f"Solver: {attributes['solver']} ({attributes['method']}){check}")
+    if (scales := job.scales) and job.lab:
+        peak = "peak " * (job.cloud.shape == "gaussian")
+        lines.append(
+            f"v = {scales.v:.4g} rad/µs, or {scales.frequency:.4g} MHz as E/h, at a {peak}density "
+            f"of {job.lab.density:.4g} cm⁻³; n^(-1/3) = {scales.length:.4g} µm."
+        )
+    return lines
+
+
+def cautions(result: Result) -> list[str]:
+    """What a user should know before quoting the numbers."""
+    job, error = result.job, largest_error(result)
+    lines = []
+    if result.realizations == 1 and np.isnan(error):
+        lines.append("One realization gives no error bars.")
+    elif result.realizations < _FEW and error > 0:
+        lines.append(f"Error bars from only {result.realizations} realizations are rough.")
+    if result.complete and job.run.target_error and not error <= job.run.target_error:
+        lines.append(
+            f"run.target_error = {job.run.target_error:g} was not reached. Raise "
+            "run.realizations to go on."
+        )
+    if len(heavy := lacks_variance(job)):
+        lines.append(
+            f"The moments for p = {', '.join(f'{p:g}' for p in heavy)} have no error bar: close "
+            "neighbors give rᵖ an infinite variance for p ≤ -3/2."
+        )
+    return lines

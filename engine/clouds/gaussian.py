@@ -1,0 +1,28 @@
+"""N atoms in a Gaussian of peak density 1: (2π)^(3/2) σx σy σz = N."""
+
+import math
+
+import numpy as np
+
+from frozengas.engine.arrays import FloatArray
+from frozengas.engine.clouds.shape import Shape
+
+
+class Gaussian(Shape):
+    keys = Shape.keys | {"cloud.aspect"}
+
+    @property
+    def widths(self) -> FloatArray:
+        aspect = np.array(self.cloud.aspect)
+        return aspect * math.cbrt(self.cloud.atoms / aspect.prod()) / math.sqrt(2 * math.pi)
+
+    @property
+    def diameter(self) -> float:
+        # No normal deviate that is made from doubles exceeds 40.
+        return 80 * float(np.linalg.norm(self.widths))
+
+    def draw(self, generator: np.random.Generator, out: FloatArray) -> None:
+        generator.standard_normal(out=out)
+
+    def place(self, numbers: FloatArray) -> FloatArray:
+        return numbers * self.widths

@@ -1,0 +1,1 @@
+"""The job: what to compute, read from TOML and checked."""

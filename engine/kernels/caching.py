@@ -1,0 +1,73 @@
+"""Numba's disk cache, made safe for many ranks and for a read-only installation."""
+
+import contextlib
+import functools
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.registry import cpu_target
+
+from frozengas.engine import cache
+
+_PATIENCE = 120.0  # seconds to wait for another rank's compilation before doing it too
+
+
+@functools.cache
+def _folder() -> Path:
+    """One folder for each Numba and CPU type, as the nodes of a cluster share a home folder."""
+    target = repr((numba.__version__, cpu_target.target_context.codegen().magic_tuple()))
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache.folder())
+    name = "kernels-" + hashlib.sha256(target.encode()).hexdigest()[:16]
+    try:
+        (root / name).mkdir(parents=True, exist_ok=True)
+    except OSError:
+        root = cache.folder()
+    return root / name
+
+
+class SharedCache(FunctionCache):  # type: ignore[misc]
+    """The first rank to miss a kernel compiles it, while the others wait and then load it.
+
+    A cache that is damaged or full costs a compilation, never the run.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        previous = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(_folder())
+        try:
+            super().__init__(function)
+        finally:
+            numba.config.CACHE_DIR = previous
+        self._lock_path = Path(self.cache_path, f"{function.__name__}.lock")
+        self._held = contextlib.ExitStack()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        compiled = self._load(signature, context)
+        if compiled is None:
+            self._held.close()
+            with contextlib.suppress(OSError, NotImplementedError):
+                self._held.enter_context(filelock.FileLock(self._lock_path, timeout=_PATIENCE))
+            compiled = self._load(signature, context)
+            if compiled is not None:
+                self._held.close()
+        return compiled
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with self._held, contextlib.suppress(OSError):
+            try:
+                super().save_overload(signature, compiled)
+            except Exception:  # a damaged index raises whatever unpickling it does
+                self.flush()
+                super().save_overload(signature, compiled)
+
+    def _load(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            return None

@@ -1,0 +1,78 @@
+"""One s′ atom among N s atoms (thesis, Chapter 7)."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from frozengas.engine.arrays import FloatArray
+from frozengas.engine.clouds import SHAPES
+from frozengas.engine.job.values import Grid, ends, expand
+from frozengas.engine.models.model import Batch, Model, Plan
+from frozengas.engine.sparse.problem import Problem, plan
+
+if TYPE_CHECKING:
+    from frozengas.engine.clouds.sampler import Sampler
+    from frozengas.engine.job.job import Job
+
+
+class Sparse(Model):
+    keys = frozenset({"cloud.probe", "interaction.form", "spectrum", "localization"})
+    has_amplitude = True
+
+    @classmethod
+    def plan(cls, job: Job) -> Plan:
+        chosen = plan(_problem(job))
+        return Plan(
+            chosen.method,
+            chosen.check,
+            chosen.batch,
+            dimension=job.cloud.atoms + 1,
+            memory=chosen.memory,
+            work=_work(job, chosen.method),
+        )
+
+    def __init__(self, job: Job, sampler: Sampler) -> None:
+        from frozengas.engine.sparse.solver import Solver
+
+        self._sampler = sampler
+        self._solver = Solver(_problem(job))
+
+    def solve(self, realizations: range) -> Batch:
+        solution = self._solver.solve(self._sampler.positions(realizations), np.array(realizations))
+        largest = {"difference": solution.largest_difference} if solution.checked else {}
+        return Batch(solution.values, solution.checked, largest)
+
+
+def _problem(job: Job) -> Problem:
+    def optional(grid: Grid | None) -> FloatArray | None:
+        return None if grid is None else expand(grid)
+
+    spectrum, localization = job.spectrum, job.localization
+    return Problem(
+        atoms=job.cloud.atoms,
+        form=job.interaction.form,  # type: ignore[arg-type]
+        period=SHAPES[job.cloud.shape](job.cloud).period,
+        u=job.u,
+        detuning=job.detuning,
+        time=job.time,
+        solver=job.run.solver,  # type: ignore[arg-type]
+        frequency=optional(spectrum.frequency if spectrum else None),
+        broadening=optional(spectrum.broadening if spectrum else None),
+        power=optional(localization.power if localization else None),
+        radius_edges=optional(localization.radius if localization else None),
+    )
+
+
+def _work(job: Job, method: str) -> float:
+    """The reduction costs N² for each row of the tridiagonal matrix, and each point its square."""
+    n, sweep = job.cloud.atoms + 1, job.sweep
+    points = len(sweep.u) * len(sweep.detuning)
+    if method == "syevr" or job.localization:
+        return float(points * n * n * (n + len(sweep.time)))
+    rows = float(n)
+    if "lanczos" in method.lower():
+        rows = min(n, 20 + 1.1 * math.sqrt(n * ends(sweep.u)[1] * ends(sweep.time)[1]))
+    return rows * (n * n + points * (20 * rows + 4 * len(sweep.time)))

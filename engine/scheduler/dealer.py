@@ -1,0 +1,50 @@
+"""How much work each rank gets at a time."""
+
+import heapq
+import math
+from collections.abc import Iterable
+
+_GROWTH = 8  # the time of one small chunk is too noisy to stake a long one on
+
+
+class Dealer:
+    """Cuts chunks that take about `seconds` at each rank's own measured rate.
+
+    Toward the end a rank gets half of its fair share of what is left, so all finish together.
+    """
+
+    def __init__(self, ranks: int, batch: int, seconds: float) -> None:
+        self.remaining = 0
+        self._ranks, self._batch, self._seconds = ranks, batch, seconds
+        self._pending: list[tuple[int, int, int]] = []
+        self._rates: dict[int, float] = {}
+        self._sizes: dict[int, int] = {}
+        self._total_rate = 0.0
+
+    def offer(self, stretches: Iterable[range]) -> None:
+        for stretch in stretches:
+            if stretch:
+                heapq.heappush(self._pending, (stretch.start, stretch.stop, stretch.step))
+                self.remaining += len(stretch)
+
+    def deal(self, rank: int) -> range:
+        """The next chunk for a rank, from the lowest realization that is still to do."""
+        stretch = range(*heapq.heappop(self._pending))
+        self.remaining -= len(stretch)
+        size = self._size(rank, self.remaining + len(stretch))
+        self.offer([stretch[size:]])
+        self._sizes[rank] = size
+        return stretch[:size]
+
+    def timed(self, rank: int, realizations: int, seconds: float) -> None:
+        rate = realizations / max(seconds, 1e-6)
+        self._total_rate += rate - self._rates.get(rank, 0.0)
+        self._rates[rank] = rate
+
+    def _size(self, rank: int, remaining: int) -> int:
+        if rank not in self._rates:
+            return self._batch
+        rate = self._rates[rank]
+        share = rate / max(self._total_rate, rate) * len(self._rates) / self._ranks
+        size = min(rate * self._seconds, share * remaining / 2, _GROWTH * self._sizes[rank])
+        return self._batch * max(1, math.floor(size / self._batch))

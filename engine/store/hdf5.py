@@ -1,0 +1,148 @@
+"""The result format, as docs/result-file.md specifies it."""
+
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from frozengas.engine.errors import InputError
+from frozengas.engine.job.job import Job
+from frozengas.engine.ledger import Ledger
+from frozengas.engine.observables import coordinates
+from frozengas.engine.record import Record
+from frozengas.engine.sums.tally import GROUPS, formats
+
+FORMAT = "frozengas result"
+FORMAT_VERSION = 1
+
+_UNITS = {"u": "v", "time": "1/v", "power": "1", "radius": "n^(-1/3)", "radius_edges": "n^(-1/3)"}
+_UNITS |= dict.fromkeys(("detuning", "frequency", "broadening"), "v")
+
+
+def encode(record: Record) -> memoryview:
+    """The bytes of a result file. They are built in memory, as HDF5 takes a full disk badly."""
+    image = io.BytesIO()
+    # From this version of the format on, HDF5 checksums its own metadata.
+    with h5py.File(image, "w", libver=("v108", "v110"), track_order=True) as file:
+        file.attrs.update({"format": FORMAT, "format_version": FORMAT_VERSION})
+        file.attrs.update(record.attributes())
+        for name, values in coordinates(record.job).items():
+            file.create_dataset(name, data=values).make_scale(name)
+            file[name].attrs["units"] = _UNITS[name]
+        lab = record.lab_coordinates()
+        for name, (axis, values) in lab.items():
+            dataset = _labeled(file, name, values, (axis,))
+            dataset.attrs["units"] = name.rpartition("_")[2]
+        for name, values in record.arrays().items():
+            dataset = _labeled(file, name, values, record.axes(name))
+            if beside := [label for label, (axis, _) in lab.items() if axis in record.axes(name)]:
+                dataset.attrs["coordinates"] = " ".join(beside)
+        _encode_state(file.create_group("state"), record)
+    return image.getbuffer()
+
+
+def _labeled(file: Any, name: str, values: Any, axes: tuple[str, ...]) -> Any:
+    dataset = file.create_dataset(name, data=values, fletcher32=True, chunks=_chunks(values))
+    for dimension, axis in zip(dataset.dims, axes, strict=True):
+        dimension.attach_scale(file[axis])
+    return dataset
+
+
+def _chunks(values: Any) -> tuple[int, ...]:
+    """Chunks of whole rows and at most 8 MB, as a checksum needs chunks."""
+    room, shape = 2**20, []
+    for size in reversed(values.shape):
+        pieces = -(-size // max(room, 1))
+        shape.append(-(-size // pieces))
+        room //= shape[-1]
+    return tuple(reversed(shape))
+
+
+def _encode_state(state: Any, record: Record) -> None:
+    tally = record.tally
+    tally.carry()
+    state.attrs["fingerprint"] = record.fingerprint
+    state.attrs["history"] = json.dumps(record.history)
+    state["counts"] = tally.counts
+    rows = [(seed, c.start, len(c)) for seed, ledger in record.ledgers.items() for c in ledger]
+    state["done"] = np.array(rows, np.int64).reshape(-1, 3)
+    for name, observable in tally.observables.items():
+        parts = {"sums": tally.sums[name], "squares": tally.squares[name]}
+        for (part, limbs), form in zip(parts.items(), formats(observable), strict=True):
+            dataset = state.create_dataset(
+                f"{name}_{part}", data=limbs, fletcher32=True, chunks=_chunks(limbs)
+            )
+            dataset.attrs.update({"exponent": form.exponent, "offset": observable.offset})
+
+
+def read(path: Path) -> Record:
+    """Read a result file, without changing it. Anything else raises an `InputError`."""
+    if not path.is_file():
+        cause = "is not a file" if path.exists() else "does not exist"
+        raise InputError(f'{path}: {cause}. Name a result of "frozengas run".')
+    try:
+        # One open handle keeps to one version of a file that a run replaces meanwhile. It also
+        # keeps HDF5 from taking its locks, which fail on some cluster file systems.
+        handle = path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+    with handle:
+        if not h5py.is_hdf5(path) and handle.read(4) != b"\x89HDF":
+            raise InputError(f"{path}: not a frozengas result, as it is not an HDF5 file.")
+        try:
+            with h5py.File(handle, "r") as file:
+                _check_format(path, file.attrs)
+                return _decode(file)
+        except _Foreign:
+            raise
+        except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
+            cause = "it is truncated" if "truncated" in str(error) else str(error).strip("'\".")
+            raise InputError(
+                f"{path}: this result is damaged ({cause}). Restore or copy it again."
+            ) from None
+
+
+class _Foreign(InputError):
+    """A sound file that is not ours to read."""
+
+
+def _check_format(path: Path, attributes: Any) -> None:
+    version = attributes.get("format_version")
+    if str(attributes.get("format")) != FORMAT or version is None:
+        raise _Foreign(f"{path}: an HDF5 file, but not a frozengas result.")
+    if str(version) != str(FORMAT_VERSION):
+        raise _Foreign(
+            f"{path}: has format version {version}, and this frozengas reads version "
+            f"{FORMAT_VERSION}. It comes from a newer release: upgrade frozengas."
+        )
+
+
+def _decode(file: Any) -> Record:
+    state = file["state"]
+    record = Record.empty(Job.from_toml(file.attrs["job"]), state.attrs["fingerprint"])
+    record.history = json.loads(state.attrs["history"])
+    record.complete = file.attrs["status"] == "complete"
+    record.ledgers = {int(seed): Ledger() for seed in file.attrs["seeds"].split(",")}
+    for seed, start, count in state["done"][()].tolist():
+        record.ledgers[seed].add(range(start, start + count * GROUPS, GROUPS))
+    tally = record.tally
+    tally.counts[:] = state["counts"]
+    tally.checked = int(file.attrs["spot_checks"])
+    tally.largest = {
+        name.removeprefix("largest_"): float(value)
+        for name, value in file.attrs.items()
+        if name.startswith("largest_")
+    }
+    for name, observable in tally.observables.items():
+        parts = {"sums": tally.sums[name], "squares": tally.squares[name]}
+        for (part, limbs), form in zip(parts.items(), formats(observable), strict=True):
+            dataset = state[f"{name}_{part}"]
+            if dataset.shape != limbs.shape or dataset.attrs["exponent"] != form.exponent:
+                raise ValueError(f"the sums of {name} do not fit its job")
+            dataset.read_direct(limbs)
+    if sum(ledger.count for ledger in record.ledgers.values()) != tally.count:
+        raise ValueError("its counts of realizations disagree")
+    return record
