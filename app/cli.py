@@ -19,6 +19,7 @@ COMMANDS = (
     "run",
     "show",
     "merge",
+    "fit",
 )
 """In the order of `--help`. Each module has a function of its own name."""
 

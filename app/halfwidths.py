@@ -132,7 +132,8 @@ def _step_at(grid: FloatArray, width: FloatArray) -> FloatArray:
     """The larger of the steps across a crossing and just before, where another could hide."""
     steps = np.diff(grid[grid >= 0], prepend=0.0)
     across = np.searchsorted(grid[grid >= 0], width).clip(max=len(steps) - 1)
-    return np.maximum(steps[across], steps[(across - 1).clip(min=0)])
+    step: FloatArray = np.maximum(steps[across], steps[(across - 1).clip(min=0)])
+    return step
 
 
 def _advice(

@@ -20,6 +20,7 @@ class Curves:
 
     def __init__(self, grid: Grid, broadening: float = 0.0) -> None:
         self.grid = grid
+        self.u_range = float(grid.u[0]), float(grid.u[-1])
         self._broadening = math.tau * broadening
         self._surface = Surface(grid)
         self._thinned = {axis: Surface(grid.thinned(axis)) for axis in ("u", "time")}

@@ -54,8 +54,6 @@ class Fit:
 def fit(curves: Curves, measurement: Measurement, fixed: Mapping[str, float]) -> Fit:
     """Fit offset + scale · curve(v, u, time). Widths have offset 0 and scale 1."""
     fixed = {**fixed, "offset": 0.0, "scale": 1.0} if curves.is_width else dict(fixed)
-    if len(curves.grid.u) == 1:
-        fixed.setdefault("u", float(curves.grid.u[0]))
     check_data(measurement, fixed, curves.is_width)
     _check_fixed(curves, measurement.time, fixed)
     free = tuple(name for name in NAMES if name not in fixed)
@@ -118,8 +116,7 @@ def check_data(measurement: Measurement, fixed: Mapping[str, float], is_width: b
 
 
 def _check_fixed(curves: Curves, time: FloatArray, fixed: Mapping[str, float]) -> None:
-    low, high = curves.v_range(time)
-    for name, (first, last) in {"v": (low, high), "u": curves.grid.u[[0, -1]]}.items():
+    for name, (first, last) in {"v": curves.v_range(time), "u": curves.u_range}.items():
         if name in fixed and not first * (1 - 1e-9) <= fixed[name] <= last * (1 + 1e-9):
             raise InputError(
                 f"{name} is fixed at {fixed[name]:.4g}, but for these data the table covers only "

@@ -78,7 +78,7 @@ def width_grid(simulation: Simulation, kind: WidthKind, broadening: bool) -> tup
         fwhm = np.where(np.isfinite(bare.fwhm), above + below, np.nan)
         layers.append(fwhm if kind == "fwhm" else lorentzian_fwhm(detuning, lines, fwhm))
     widths = np.log(np.stack(layers, axis=1))
-    is_known = np.isfinite(widths).all(axis=0)
+    is_known = np.isfinite(widths.sum(axis=0))
     if np.any(np.isfinite(bare.fwhm) & ~is_known):
         need = f"{SCAN:g} FWHM on each side" if kind == "lorentzian" else "past half height"
         advice.append(
@@ -123,7 +123,7 @@ def _largest_block(
     """The largest all-true block of (broadening, u, time) that starts at no broadening."""
     best, largest = None, 0
     for layers in range(fewest_layers, len(is_known) + 1):
-        plane = is_known[:layers].all(axis=0)
+        plane = np.logical_and.reduce(is_known[:layers])
         for low, high in combinations_with_replacement(range(len(plane)), 2):
             changes = np.flatnonzero(
                 np.diff(plane[low : high + 1].all(axis=0), prepend=0, append=0)

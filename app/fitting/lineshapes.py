@@ -71,4 +71,5 @@ def _half_width(scan: FloatArray, lines: FloatArray) -> FloatArray:
         if not len(active):
             break
     guess[active] = np.nan
-    return np.exp(guess[:, 3])
+    half_width: FloatArray = np.exp(guess[:, 3])
+    return half_width

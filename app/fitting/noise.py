@@ -41,7 +41,7 @@ def judge_noise(residuals: FloatArray, table: FloatArray, dof: int, has_errors: 
             )
     # What the table's own error explains of a drift is carried elsewhere.
     drift = residuals[1:] @ residuals[:-1] - np.sum(table[:, 1:] * table[:, :-1])
-    correlation = min(drift / chi2, 0.99) if chi2 else 0.0
+    correlation = min(float(drift) / chi2, 0.99) if chi2 else 0.0
     if correlation * np.sqrt(len(residuals)) > _UNLIKELY_SIGMAS:
         factor = (1 + correlation) / (1 - correlation)  # exact for noise with one memory time
         variance, known_to = variance * factor, max(2.0, dof / factor)

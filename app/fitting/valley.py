@@ -36,7 +36,7 @@ class Valley:
     def __init__(self, curves: Curves, data: Data, fixed: Mapping[str, float]) -> None:
         self._curves, self._data, self._fixed = curves, data, fixed
         v = [fixed["v"]] * 2 if "v" in fixed else curves.v_range(data.time)
-        u = [fixed["u"]] * 2 if "u" in fixed else curves.grid.u[[0, -1]]
+        u = [fixed["u"]] * 2 if "u" in fixed else curves.u_range
         self._log_v = _even(np.log(v), _V_STEP)
         self._asinh_u = _even(np.arcsinh(np.divide(u, U_KNEE)), _U_STEP)
 
@@ -111,7 +111,7 @@ class Valley:
         if nodes.shape[1] == 1:
             return nodes, found
 
-        def add(first: FloatArray, last: FloatArray, shares: FloatArray) -> None:
+        def add(first: np.ndarray, last: np.ndarray, shares: FloatArray) -> None:
             nonlocal nodes, found
             low, high = _taken(nodes, first - 1)[..., None], _taken(nodes, last + 1)[..., None]
             new = (low + (high - low) * shares).reshape(len(nodes), -1)
@@ -140,7 +140,7 @@ def _even(ends: FloatArray, step: float) -> FloatArray:
 
 
 def _taken(rows: FloatArray, places: np.ndarray) -> FloatArray:
-    return rows[np.arange(len(rows))[:, None], places.clip(0, rows.shape[1] - 1)]
+    return np.take_along_axis(rows, places.clip(0, rows.shape[1] - 1), axis=1)
 
 
 def _outermost(inside: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

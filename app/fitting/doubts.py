@@ -1,0 +1,75 @@
+"""What a user must know before quoting a fit."""
+
+import numpy as np
+
+from frozengas.fitting.curves import Curves
+from frozengas.fitting.estimate import Estimate, Fit
+from frozengas.fitting.surface import U_KNEE
+
+_LOOSE = 4.0  # ratio of the ends of an interval
+_AT_EDGE = 0.01  # in the logarithm
+_LARGE_SHARE = 0.5
+_GRID_SHARE = 0.2
+
+
+def doubts(fit: Fit, curves: Curves) -> list[str]:
+    """Warnings about the noise, the reach of the table, and what the data leave open."""
+    grid, estimates = curves.grid, fit.estimates
+    warnings = list(fit.warnings)
+    if "v" in fit.free:
+        warnings += _reach("v", estimates["v"], curves.v_range(fit.data.time), 0.0)
+    if "u" in fit.free:
+        warnings += _reach("u", estimates["u"], curves.u_range, U_KNEE)
+    if "scale" in fit.free and estimates["scale"].low < 0 < estimates["scale"].high:
+        warnings.append("The interval of the scale includes 0: the data show no clear signal.")
+    fitted = [estimates[name] for name in ("v", "u") if name in fit.free]
+    if any(estimate.noise_share > _LARGE_SHARE for estimate in fitted):
+        warnings.append(
+            "The table's Monte Carlo error exceeds that of the data. The intervals include it; a "
+            "--result with more realizations would narrow them."
+        )
+    is_straight = len(grid.u) == 2 and estimates["u"].value not in grid.u
+    if is_straight or any(estimate.u_grid_share > _GRID_SHARE for estimate in fitted):
+        warnings.append(
+            "The table has too few values of u to interpolate well. Give a --result with steps "
+            "of a factor 1.5 or less, or fix u at one of its values."
+        )
+    if any(estimate.time_grid_share > _GRID_SHARE for estimate in fitted):
+        warnings.append(
+            "The table has too few times to interpolate well. Give a --result with a finer grid, "
+            "above all at short times."
+        )
+    return warnings
+
+
+def _reach(name: str, estimate: Estimate, limits: tuple[float, float], knee: float) -> list[str]:
+    def is_edge(value: float) -> bool:
+        # No table goes below u = 0, so that end is nature's and not the table's.
+        edges = np.array([limit for limit in limits if limit > 0])
+        return bool(np.any(np.abs(np.log((value + knee) / (edges + knee))) < _AT_EDGE))
+
+    unit = " rad/µs" if name == "v" else ""
+    covered = f"for these data it covers {name} from {limits[0]:.3g} to {limits[1]:.3g}{unit}"
+    cure = (
+        "Fix u with --fix u=VALUE if it is known"
+        if name == "u"
+        else "Fix the offset and scale if they are known, or measure over a wider range of times"
+    )
+    is_cut = is_edge(estimate.low) or is_edge(estimate.high)
+    warnings = []
+    if is_edge(estimate.value):
+        warnings.append(
+            f"The best fit is at the table's edge: {covered}. The true {name} may lie beyond, so "
+            "do not quote these values. Check the units, or give a larger table with --result."
+        )
+    elif is_cut:
+        warnings.append(
+            f"The interval of {name} is cut off at the table's edge ({covered}), so that end is "
+            "no limit, and the other intervals may be too narrow."
+        )
+    if estimate.high > _LOOSE * estimate.low or (is_cut and not is_edge(estimate.value)):
+        warnings.append(
+            f"The data do not constrain {name} well: anything from {estimate.low:.3g} to "
+            f"{estimate.high:.3g}{unit} fits. {cure}."
+        )
+    return warnings
