@@ -59,7 +59,7 @@ def run(
 
 def load(path: str | os.PathLike[str]) -> Result:
     """Read a result file. It may be the checkpoint of a run that is still going."""
-    return Result(hdf5.read(Path(path)))
+    return Result(*hdf5.read_whole(Path(path)))
 
 
 class _Warner(runner.Watcher):

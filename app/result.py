@@ -1,6 +1,5 @@
 """The averages of a job, as the Python interface returns them."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.job.job import Job, is_random
-from frozengas.engine.observables import coordinates
 from frozengas.engine.record import Record
 
 
@@ -19,8 +17,9 @@ class Result:
     `result["signal"]`, `result.signal_error`, `result.time`. `keys()` lists them.
     """
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, arrays: dict[str, FloatArray] | None = None) -> None:
         self._record = record
+        self._arrays = arrays or record.root()
 
     @property
     def job(self) -> Job:
@@ -90,11 +89,6 @@ class Result:
         center = np.average(shifts, axis=0, weights=counts)
         spread = np.average((shifts - center) ** 2, axis=0, weights=counts)
         return value, np.sqrt(spread / (len(counts) - 1))
-
-    @functools.cached_property
-    def _arrays(self) -> dict[str, FloatArray]:
-        lab = {name: values for name, (_, values) in self._record.lab_coordinates().items()}
-        return coordinates(self.job) | lab | self._record.arrays()
 
     def __getitem__(self, name: str) -> FloatArray:
         if name not in self._arrays:

@@ -56,6 +56,7 @@ class Request:
             raise InputError(f"{source}: {error}") from None
         if self.path.resolve() == source.resolve():
             raise InputError(f"{self.path}: this is the job file. Choose another output.")
+        check_writable(self.path)
         return job
 
 
@@ -115,7 +116,6 @@ def _summarize(outcome: runner.Outcome, request: Request, world: World) -> None:
 
 
 def _estimate(job: Job, request: Request, hosts: list[Host]) -> None:
-    check_writable(request.path)
     earlier = None if request.overwrite else resuming.earlier_work(job, request.path)
     left = job.run.realizations
     if earlier:

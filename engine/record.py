@@ -86,6 +86,11 @@ class Record:
             arrays["survival_error"] = arrays["signal_error"].copy()
         return arrays
 
+    def root(self) -> dict[str, FloatArray]:
+        """Every array at the root of the file: the coordinates, and the `arrays`."""
+        lab = {name: values for name, (_, values) in self.lab_coordinates().items()}
+        return coordinates(self.job) | lab | self.arrays()
+
     def axes(self, name: str) -> tuple[str, ...]:
         """The axes of one of the `arrays`."""
         observables = self.tally.observables

@@ -14,7 +14,8 @@ class Gaussian(Shape):
     @property
     def widths(self) -> FloatArray:
         aspect = np.array(self.cloud.aspect)
-        return aspect * math.cbrt(self.cloud.atoms / aspect.prod()) / math.sqrt(2 * math.pi)
+        unit = math.cbrt(self.cloud.atoms / aspect.prod()) / math.sqrt(2 * math.pi)
+        return np.asarray(aspect * unit)
 
     @property
     def diameter(self) -> float:

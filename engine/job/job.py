@@ -183,8 +183,8 @@ def _same_grid(first: Any, second: Any) -> bool:
     """A range and a list of the same values are the same job."""
     if {type(first), type(second)} != {dict, list}:
         return False
-    grids = values.grid(first), values.grid(second)
-    return len(grids[0]) == len(grids[1]) and np.array_equal(*map(values.expand, grids))
+    one, other = values.grid(first), values.grid(second)
+    return len(one) == len(other) and np.array_equal(values.expand(one), values.expand(other))
 
 
 def _plain(value: Any) -> Any:

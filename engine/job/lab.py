@@ -11,7 +11,7 @@ from typing import Any
 
 from frozengas.engine.job import values
 
-COUPLING_CONSTANTS = {
+COUPLING_CONSTANTS: dict[str, float] = {
     "aligned": 16 * math.pi**1.5 / (9 * math.sqrt(3)),
     "isotropic": 4 * math.pi**1.5 / 3,
 }

@@ -8,6 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
 from frozengas.engine.job.job import Job
 from frozengas.engine.ledger import Ledger
@@ -30,7 +31,7 @@ def encode(record: Record) -> memoryview:
         file.attrs.update({"format": FORMAT, "format_version": FORMAT_VERSION})
         file.attrs.update(record.attributes())
         for name, values in coordinates(record.job).items():
-            file.create_dataset(name, data=values).make_scale(name)
+            _checksummed(file, name, values).make_scale(name)
             file[name].attrs["units"] = _UNITS[name]
         lab = record.lab_coordinates()
         for name, (axis, values) in lab.items():
@@ -45,20 +46,22 @@ def encode(record: Record) -> memoryview:
 
 
 def _labeled(file: Any, name: str, values: Any, axes: tuple[str, ...]) -> Any:
-    dataset = file.create_dataset(name, data=values, fletcher32=True, chunks=_chunks(values))
+    dataset = _checksummed(file, name, values)
     for dimension, axis in zip(dataset.dims, axes, strict=True):
         dimension.attach_scale(file[axis])
     return dataset
 
 
-def _chunks(values: Any) -> tuple[int, ...]:
-    """Chunks of whole rows and at most 8 MB, as a checksum needs chunks."""
+def _checksummed(group: Any, name: str, values: Any) -> Any:
+    """A checksum needs chunks. Ours are whole rows, and at most 8 MB."""
+    if not values.size:
+        return group.create_dataset(name, data=values)
     room, shape = 2**20, []
     for size in reversed(values.shape):
         pieces = -(-size // max(room, 1))
         shape.append(-(-size // pieces))
         room //= shape[-1]
-    return tuple(reversed(shape))
+    return group.create_dataset(name, data=values, fletcher32=True, chunks=tuple(reversed(shape)))
 
 
 def _encode_state(state: Any, record: Record) -> None:
@@ -66,20 +69,26 @@ def _encode_state(state: Any, record: Record) -> None:
     tally.carry()
     state.attrs["fingerprint"] = record.fingerprint
     state.attrs["history"] = json.dumps(record.history)
-    state["counts"] = tally.counts
+    _checksummed(state, "counts", tally.counts)
     rows = [(seed, c.start, len(c)) for seed, ledger in record.ledgers.items() for c in ledger]
-    state["done"] = np.array(rows, np.int64).reshape(-1, 3)
+    _checksummed(state, "done", np.array(rows, np.int64).reshape(-1, 3))
     for name, observable in tally.observables.items():
         parts = {"sums": tally.sums[name], "squares": tally.squares[name]}
         for (part, limbs), form in zip(parts.items(), formats(observable), strict=True):
-            dataset = state.create_dataset(
-                f"{name}_{part}", data=limbs, fletcher32=True, chunks=_chunks(limbs)
-            )
+            dataset = _checksummed(state, f"{name}_{part}", limbs)
             dataset.attrs.update({"exponent": form.exponent, "offset": observable.offset})
 
 
 def read(path: Path) -> Record:
-    """Read a result file, without changing it. Anything else raises an `InputError`."""
+    """The record in a result file, to continue or merge."""
+    return read_whole(path)[0]
+
+
+def read_whole(path: Path) -> tuple[Record, dict[str, FloatArray]]:
+    """The record, and the arrays at the root as every other program sees them.
+
+    The file is not changed. Anything but a whole result raises an `InputError`.
+    """
     if not path.is_file():
         cause = "is not a file" if path.exists() else "does not exist"
         raise InputError(f'{path}: {cause}. Name a result of "frozengas run".')
@@ -95,7 +104,8 @@ def read(path: Path) -> Record:
         try:
             with h5py.File(handle, "r") as file:
                 _check_format(path, file.attrs)
-                return _decode(file)
+                record = _decode(file)
+                return record, _decode_arrays(file, record)
         except _Foreign:
             raise
         except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
@@ -118,6 +128,15 @@ def _check_format(path: Path, attributes: Any) -> None:
             f"{path}: has format version {version}, and this frozengas reads version "
             f"{FORMAT_VERSION}. It comes from a newer release: upgrade frozengas."
         )
+
+
+def _decode_arrays(file: Any, record: Record) -> dict[str, FloatArray]:
+    arrays = record.root()
+    for name, values in arrays.items():
+        if file[name].shape != values.shape:
+            raise ValueError(f"the shape of {name} does not fit its job")
+        arrays[name] = np.asarray(file[name], float)
+    return arrays
 
 
 def _decode(file: Any) -> Record:
