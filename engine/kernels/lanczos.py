@@ -19,10 +19,13 @@ from frozengas.engine.kernels.vectors import (
     first,
     fold,
     gather,
+    prefetch,
     repeat,
     stretch,
     view,
 )
+
+_AHEAD = 1024 // WIDE  # vectors in 8 kB
 
 
 @kernel
@@ -48,6 +51,7 @@ def _project_out(basis: FloatArray, blocks: int, vector: FloatArray, backward: b
         block = view(basis[blocks - 1 - step if backward else step], WIDE)
         overlaps = repeat(0.0, WIDE)
         for j in range(pieces):
+            prefetch(block, j + _AHEAD)
             overlaps += block[j] * w[j]
             w[j] -= fold(previous[j] * shares, WIDTH)
         previous, shares = block, stretch(gather(overlaps, ROWS), WIDE)

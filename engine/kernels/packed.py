@@ -21,6 +21,7 @@ from frozengas.engine.kernels.vectors import (
     fold,
     gather,
     magnitude,
+    prefetch,
     repeat,
     rint,
     stretch,
@@ -29,6 +30,7 @@ from frozengas.engine.kernels.vectors import (
 )
 
 _TILE = WIDTH * WIDTH
+_AHEAD = 3072 // _TILE  # tiles in 12 kB: the CPU's own prefetching is too timid for main memory
 _LARGEST = 2.0**31 - 1
 
 
@@ -98,13 +100,14 @@ def _fill(matrix: Packed, atoms: FloatArray, law: Law, scratch: FloatArray) -> i
 def multiply(matrix: Packed, vector: FloatArray, product: FloatArray, backward: bool) -> None:
     """product = matrix × vector. Going `backward` every other time starts on what is in cache."""
     tiles, x, y = view(matrix.tiles, _TILE), view(vector, WIDTH), view(product, WIDTH)
-    side = len(vector) // WIDTH
+    side, ahead = len(vector) // WIDTH, -_AHEAD if backward else _AHEAD
     for j in range(side):
         y[j] = 0.0
     for step in range(side):
         p = side - 1 - step if backward else step
         start, xp, yp = p * (p + 1) // 2, stretch(x[p], _TILE), repeat(0.0, _TILE)
-        for j in range(p + 1):
+        for j in range(p, -1, -1) if backward else range(0, p + 1, 1):
+            prefetch(tiles, start + j + ahead)
             a = tiles[start + j]
             yp += a * x[j]
             y[j] += fold(a * xp, WIDTH)

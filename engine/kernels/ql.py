@@ -41,8 +41,9 @@ def _sweep(
     for i in range(last - 1, stop - 2, -1):
         active = top <= i
         f, b = s * e[i], c * e[i]
-        r = sqrt(f * f + g * g)
-        inverse = 1 / r
+        square = f * f + g * g
+        r = sqrt(square)
+        inverse = r * (1 / square)  # the division need not wait for the root
         s, c = where(active, f * inverse, 0.0), where(active, g * inverse, 1.0)
         e[i + 1] = where(active, r + _FLOOR, g)
         g = d[i + 1] - p

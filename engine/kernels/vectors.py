@@ -173,6 +173,21 @@ def view(typing: Any, array: Any, width: Any) -> Any:
 
 
 @_builtin
+def prefetch(typing: Any, pointer: Any, index: Any) -> Any:
+    """Ask for a vector of a view to be brought into the cache. It may lie outside the array."""
+    byte = ir.IntType(8).as_pointer()
+    kind = ir.FunctionType(ir.VoidType(), [byte, _INT, _INT, _INT])
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        start = builder.bitcast(_address(builder, pointer, *values), byte)
+        for line in range(0, pointer.width * pointer.element.bitwidth // 8, 64):
+            builder.call(function, [builder.gep(start, [_INT(line)]), _INT(0), _INT(3), _INT(1)])
+
+    return types.none(pointer, index), emit
+
+
+@_builtin
 def repeat(typing: Any, value: Any, width: Any) -> Any:
     """(a, b) → (a, b, a, b, …), or a scalar in every lane."""
 
