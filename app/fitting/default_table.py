@@ -24,7 +24,7 @@ def cached_table(job: Job) -> tuple[Result, Path]:
     """The result of `job`, which is incomplete only if its run was told to stop."""
     key = hashlib.sha256(f"{frozengas.__version__}\n{job.to_toml()}".encode()).hexdigest()
     path = cache.folder() / f"fit-table-{key[:16]}.h5"
-    if (kept := _readable(path)) and kept.complete:
+    if (kept := _readable(path)) and kept.realizations >= job.run.realizations:
         return kept, path
     lock = FileLock(path.with_suffix(".turn"))
     try:
@@ -35,7 +35,7 @@ def cached_table(job: Job) -> tuple[Result, Path]:
     except (OSError, NotImplementedError):
         pass  # A file system without locks. At worst, two fits compute the same numbers.
     try:
-        if (kept := _readable(path)) and kept.complete:
+        if (kept := _readable(path)) and kept.realizations >= job.run.realizations:
             return kept, path
         say("Computing the table for this and all later fits. If stopped, it goes on next time.")
         with warnings.catch_warnings():

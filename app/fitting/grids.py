@@ -67,10 +67,11 @@ def width_grid(simulation: Simulation, kind: WidthKind, broadening: bool) -> tup
     The sentences say what had to be left out.
     """
     simulation = _checked(simulation)
-    u, detuning, time = simulation.u, simulation.detuning, simulation.time
-    replicas = simulation.replicas()
-    bare = half_widths(detuning, time, replicas[0], u if len(replicas) > 1 else 0.0)
-    advice = list(half_widths(detuning, time[time > 0], replicas[0][..., time > 0], u).advice)
+    u, detuning, time = simulation.u, simulation.detuning, simulation.time[simulation.time > 0]
+    replicas = simulation.replicas()[..., simulation.time > 0]
+    is_random = len(replicas) > 1  # If not, the ripples of the line never fade.
+    bare = half_widths(detuning, time, replicas[0], u * is_random)
+    advice = list(bare.advice)
     layers = []
     for extra in _BROADENINGS if broadening and np.isfinite(bare.fwhm).any() else [0.0]:
         lines = broadened(detuning, replicas, extra)
@@ -96,7 +97,7 @@ def width_grid(simulation: Simulation, kind: WidthKind, broadening: bool) -> tup
         widths[0],
         simulation.deviations(widths),
     )
-    if len(grid.u) == len(u) and len(grid.time) == np.count_nonzero(time):
+    if len(grid.u) == len(u) and len(grid.time) == len(time):
         return grid, []
     used = (
         f"The table has widths only for u from {grid.u[0]:.3g} to {grid.u[-1]:.3g} and vt from "

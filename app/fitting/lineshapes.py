@@ -22,7 +22,7 @@ def broadened(detuning: FloatArray, signal: FloatArray, fwhm: float) -> FloatArr
         return signal
     count = len(detuning)
     inner = np.interp(np.arange(_CELLS * (count - 1) + 1) / _CELLS, np.arange(count), detuning)
-    tail = np.geomspace(1, 1e4, 400)[1:]
+    tail = 1e4 ** (np.linspace(0, 1, 400)[1:] ** 2)
     edges = np.concatenate([detuning[0] * tail[::-1], inner, detuning[-1] * tail])
     centers = (edges[1:] + edges[:-1]) / 2
     inside = centers.clip(detuning[0], detuning[-1])

@@ -20,7 +20,7 @@ _MINIMA = 3
 _MOST_ROUNDS = 16
 # Irregular, so that a new node does not fall on an old one.
 _INSIDE = np.array([0.193, 0.407, 0.611, 0.823])
-_ACROSS = (np.arange(24) + 0.487) / 24
+_ACROSS = (np.arange(40) + 0.487) / 40
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ class Valley:
             minima = np.argsort(np.where(is_minimum, chi2, np.inf), axis=1)[:, :_MINIMA]
             least = chi2.min(axis=1)
             rise = _taken(chi2, minima[:, :1] + np.array([-1, 1])).max(axis=1) - least
-            if np.all(rise <= 0.02 * np.maximum(least / len(self._data.time), margin)):
+            if np.all(rise <= 0.02 * np.maximum(least / len(self._data.time), margin / 4)):
                 break
             add(minima, minima, _INSIDE)
         if margin:

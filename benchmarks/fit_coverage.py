@@ -1,0 +1,138 @@
+"""How often the 95% intervals of `frozengas fit` hold the truth.
+
+    python benchmarks/fit_coverage.py [SETS]
+
+The true curves come from simulations with their own seeds, at exactly the u and the times of the
+data, and true widths from code that shares nothing with the fit. All simulations are kept in the
+cache folder.
+"""
+
+import math
+import sys
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from scipy.optimize import curve_fit
+from scipy.signal import fftconvolve
+
+import frozengas
+from frozengas.engine.tables.measurement import Measurement
+from frozengas.fitting.command import table_curves
+from frozengas.fitting.curves import Curves
+from frozengas.fitting.default_table import cached_table, default_job
+from frozengas.fitting.estimate import fit
+
+V, OFFSET, SCALE = 4.878, 900.0, 1070.0
+SIGNAL_TIME, SIGNAL_U = np.linspace(0, 5, 126), [0.8, 3.9, 12.0]
+WIDTH_TIME, WIDTH_U = np.geomspace(0.06, 5, 16), 3.9
+SMALL_TABLES = 40
+
+
+def simulated(observable: str, changes: dict[str, object]) -> frozengas.Result:
+    return cached_table(default_job(observable).updated(changes))[0]
+
+
+def true_signals() -> dict[float, np.ndarray]:
+    changes = {"sweep.u": SIGNAL_U, "sweep.time": V * SIGNAL_TIME}
+    result = simulated("signal", changes | {"run.realizations": 500_000, "run.seed": 1})
+    return dict(zip(SIGNAL_U, OFFSET + SCALE * result.signal[:, 0], strict=True))
+
+
+def true_widths(kind: str, broadening: float) -> np.ndarray:
+    """In MHz, from straight lines between close detunings."""
+    changes = {"sweep.u": WIDTH_U, "sweep.time": V * WIDTH_TIME, "run.seed": 2}
+    grid = 3 * np.sinh(0.06 * np.arange(-80, 81))
+    result = simulated("width", changes | {"sweep.detuning": grid, "run.realizations": 50_000})
+    x = 0.01 * np.arange(-15_000, 15_001)
+    widths = []
+    for line in result.signal[0].T:
+        y = np.interp(x, grid, line)
+        if half := math.pi * broadening / V:
+            y = fftconvolve(y, 0.01 * half / (np.pi * (x**2 + half**2)), mode="same")
+        low = x[y < y[x == 0] / 2]
+        width = low[low > 0].min() - low[low < 0].max() - 0.01
+        if kind == "lorentzian":
+            scan = np.linspace(-2 * width, 2 * width, 41)
+            start = [0, y.max(), 0, width]
+            width = abs(curve_fit(_lorentzian, scan, np.interp(scan, x, y), start)[0][3])
+        widths.append(width)
+    return np.array(widths) * V / math.tau
+
+
+def _lorentzian(x: np.ndarray, base: float, height: float, center: float, fwhm: float) -> object:
+    return base + height / (1 + (2 * (x - center) / fwhm) ** 2)
+
+
+def study(
+    name: str,
+    tables: Iterable[Curves],
+    sets: int,
+    draw: Callable[[np.random.Generator], Measurement],
+    truth: dict[str, float],
+    fixed: tuple[str, ...] = (),
+) -> None:
+    tables, generator = list(tables), np.random.default_rng(list(name.encode()))
+    held = {key: truth[key] for key in fixed}
+    fits = [fit(tables[i % len(tables)], draw(generator), held).estimates for i in range(sets)]
+    cells = [
+        f"{np.mean([f[key].low <= truth[key] <= f[key].high for f in fits]):.1%}"
+        if key in truth and key not in fixed
+        else ""
+        for key in ("v", "u", "offset", "scale")
+    ]
+    low, high = np.median([(f["v"].low, f["v"].high) for f in fits], axis=0)
+    print(f"| {name} | {' | '.join(cells)} | {low:.2f} to {high:.2f} |", flush=True)
+
+
+def noisy(
+    time: np.ndarray, value: np.ndarray, noise: object, stated: bool = False, memory: float = 0.0
+) -> Callable[[np.random.Generator], Measurement]:
+    error = np.broadcast_to(noise, time.shape)
+    lags = np.abs(np.subtract.outer(range(len(time)), range(len(time))))
+    mixing = error[:, None] * np.linalg.cholesky(memory**lags)
+
+    def draw(generator: np.random.Generator) -> Measurement:
+        values = value + mixing @ generator.standard_normal(len(time))
+        return Measurement(time, values, error if stated else None, "", ())
+
+    return draw
+
+
+def signal_studies(sets: int) -> None:
+    signals, table = true_signals(), [table_curves(simulated("signal", {}))]
+    truths = {u: {"v": V, "u": u, "offset": OFFSET, "scale": SCALE} for u in SIGNAL_U}
+    for u in SIGNAL_U:
+        draw = noisy(SIGNAL_TIME, signals[u], 6.0)
+        study(f"Signal, u = {u:g}", table, sets, draw, truths[u])
+    time, signal, truth = SIGNAL_TIME, signals[12.0], truths[12.0]
+    study("u = 12, fixed", table, sets, noisy(time, signal, 6.0), truth, ("u",))
+    study("u = 12, noise 30, stated", table, sets, noisy(time, signal, 30.0, True), truth)
+    study("u = 12, every eighth time", table, sets, noisy(time[::8], signal[::8], 6.0), truth)
+    draw = noisy(time, signal, 6.0, memory=0.6)
+    study("u = 12, neighboring noise correlated by 0.6", table, sets, draw, truth)
+    job = default_job("signal").updated({"run.realizations": 2000})
+    small = [
+        table_curves(frozengas.run(job.updated({"run.seed": 100 + seed})))
+        for seed in range(SMALL_TABLES)
+    ]
+    name = f"u = 12, noise 2, stated; {SMALL_TABLES} tables of 2,000 realizations"
+    study(name, small, sets, noisy(time, signal, 2.0, True), truth)
+
+
+def width_studies(sets: int) -> None:
+    table = simulated("width", {})
+    for name, kind, broadening in (
+        ("True FWHM", "fwhm", 0.0),
+        ("Lorentzian FWHM", "lorentzian", 0.0),
+        ("Lorentzian FWHM, broadened by 2 MHz", "lorentzian", 2.0),
+    ):
+        widths = true_widths(kind, broadening)
+        curves, draw = table_curves(table, kind, broadening), noisy(WIDTH_TIME, widths, widths / 20)
+        study(name, [curves], sets, draw, {"v": V, "u": WIDTH_U})
+
+
+if __name__ == "__main__":
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 400
+    print("| Data | v | u | offset | scale | Median interval of v |\n|---|---|---|---|---|---|")
+    signal_studies(count)
+    width_studies(count)

@@ -1,0 +1,123 @@
+"""`frozengas fit` as it is installed."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import frozengas
+from frozengas.engine.errors import InputError
+from frozengas.fitting.default_table import default_job
+from frozengas.fitting.estimate import Estimate
+from frozengas.fitting.options import parse_broadening, parse_dipoles, parse_fixed
+from frozengas.fitting.report import rounded
+
+LAB = Path(__file__).parents[1] / "data" / "lab"
+TRUTH = {"v": 4.878, "u": 12, "offset": 900, "scale": 1070, "density": 2.25e9}
+DIPOLES = ["--mu", "492", "--mu-prime", "126"]
+FILES = {
+    "comments-tabs.txt": [],
+    "scope-unit-row.csv": [],
+    "semicolon-decimal-comma.csv": [],
+    "unicode-text.txt": [],
+    "shuffled-spaces.dat": [],
+    "no-unit.csv": ["--time-unit", "us"],
+    "metadata-beside-data.csv": ["--columns", "4,5", "--time-unit", "s"],
+}
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    """So few realizations that the table has strong ripples."""
+    path = tmp_path_factory.mktemp("fit") / "table.h5"
+    job = default_job("signal")
+    frozengas.run(job.updated({"sweep.u": job.u[10:], "run.realizations": 6000}), path)
+    return f"--result={path}"
+
+
+def test_every_laboratory_file_gives_the_same_honest_fit(cli, table, tmp_path):
+    first = cli("fit", LAB / "clean.csv", table, *DIPOLES, "--json")
+    clean = json.loads(first.stdout)
+    assert list(clean) == ["points", *TRUTH]
+    assert clean["points"] == 126
+    for name, truth in TRUTH.items():
+        assert list(clean[name]) == ["value", "interval"]
+        low, high = clean[name]["interval"]
+        assert 0.7 * truth < low < truth < high < 3 * truth
+    assert clean["density"]["value"] / clean["v"]["value"] == pytest.approx(2.25e9 / 4.878, 0.003)
+    assert "χ² = " in first.stderr
+    assert (tmp_path / "clean-fit.png").read_bytes().startswith(b"\x89PNG")
+    for name, options in FILES.items():
+        done = cli("fit", LAB / name, table, *options, "--json", "--no-plot")
+        fit = json.loads(done.stdout)
+        assert (fit["points"], fit["density"]) == (126, None)
+        assert fit["v"]["interval"] == pytest.approx(clean["v"]["interval"], rel=1e-6)
+        assert ("Skipped 2 rows" in done.stderr) == (name == "scope-unit-row.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "cure"), [("no-unit.csv", "--time-unit"), ("metadata-beside-data.csv", "--columns")]
+)
+def test_unclear_file_is_asked_about_before_a_table_is_computed(cli, name, cure):
+    done = cli("fit", LAB / name, code=2)
+    assert cure in done.stderr
+    assert "Computing" not in done.stderr
+
+
+def test_widths_give_v_of_the_simulation_behind_them(cli, tmp_path):
+    job = default_job("width").updated({"cloud.atoms": 8, "sweep.u": 4, "run.realizations": 4000})
+    frozengas.run(job, tmp_path / "lines.h5")
+    time, detuning = np.geomspace(0.2, 3, 8), np.linspace(-20, 20, 201)
+    sweep = {"sweep.time": 5 * time, "sweep.detuning": detuning, "run.seed": 1}
+    lines = frozengas.run(job.updated(sweep)).signal[0]
+    kilohertz = 0.2 * np.sum(lines > lines[100] / 2, axis=0) * 5000 / (2 * np.pi)
+    np.savetxt(tmp_path / "w.txt", np.c_[time, kilohertz], header="t/us FWHM/kHz")
+    done = cli("fit", "w.txt", "--observable=width", "--result=lines.h5", "--no-plot")
+    v = next(line for line in done.stdout.splitlines() if line.startswith("v (rad/µs)"))
+    assert float(v.split()[2]) == pytest.approx(5, rel=0.05)
+    assert "true FWHM" in done.stdout
+    assert "u is fixed" in done.stderr
+
+
+def test_frequencies_in_options_keep_their_two_pi():
+    assert parse_fixed(["V = 1 MHz"], False, False) == pytest.approx({"v": 2 * np.pi})
+    assert parse_fixed(["v=5", "offset=-3"], False, False) == {"v": 5, "offset": -3}
+    assert parse_broadening("2") == parse_broadening("2000 kHz") == 2
+    assert parse_broadening("1 rad/us") == pytest.approx(1 / (2 * np.pi))
+
+
+@pytest.mark.parametrize(
+    ("entries", "cause"),
+    [
+        (["u"], "NAME=VALUE"),
+        (["ofset=1"], 'Did you mean "offset"'),
+        (["u=nan"], "finite"),
+        (["v=0"], "positive"),
+        (["v=3 us"], "a frequency"),
+        (["u=1", "u=2"], "fixed already"),
+        (["density=2e9"], "--mu"),
+        (["scale=2"], "widths have no scale"),
+    ],
+)
+def test_bad_fix_is_explained(entries, cause):
+    with pytest.raises(InputError, match=f"--fix .*{cause}"):
+        parse_fixed(entries, is_width=True, has_dipoles=False)
+
+
+def test_one_dipole_is_not_enough():
+    with pytest.raises(InputError, match="both dipoles"):
+        parse_dipoles("492", None)
+
+
+@pytest.mark.parametrize(
+    ("numbers", "text"),
+    [
+        ((2.312e9, 2.04e9, 2.861e9), ("2.31e9", "2.04e9 to 2.86e9")),
+        ((0.0, 0.0, 0.53), ("0.00", "0.00 to 0.53")),
+        ((899.02, 898.9, 899.13), ("899.02", "898.90 to 899.13")),
+        ((4.0, 4.0, 4.0), ("4", "fixed")),
+    ],
+)
+def test_digits_follow_the_interval(numbers, text):
+    assert rounded(Estimate(*numbers)) == text
