@@ -21,6 +21,7 @@ from frozengas.analytic.dynamics import (
     saturation,
     signal,
 )
+from frozengas.analytic.finite import FiniteGas
 from frozengas.analytic.localization import (
     THESIS_LENGTH,
     localization_length,
@@ -43,6 +44,7 @@ from frozengas.analytic.widths import curvature_width, half_width
 
 __all__ = [
     "THESIS_LENGTH",
+    "FiniteGas",
     "amplitude",
     "cayley",
     "cayley_amplitude",
