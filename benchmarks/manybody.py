@@ -1,72 +1,94 @@
-"""Speed, worst case and memory of the many-body solver, on one core.
+"""Speed, worst case and memory of the many-body solver, on one core. Prints Markdown.
 
-python benchmarks/manybody.py speed    against QuSpin (pip install "frozengas[benchmark]")
+python benchmarks/manybody.py speed    against QuSpin, which the extra `benchmark` installs
 python benchmarks/manybody.py tail     the slowest of 1,000 realizations against the median
-python benchmarks/manybody.py sizes    time and peak memory of the largest jobs
+python benchmarks/manybody.py sizes    the largest jobs, against what --dry-run says of them
 """
 
 import argparse
-import math
-import multiprocessing
-import resource
-from collections.abc import Callable
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
 from time import process_time
-from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from frozengas.engine.arrays import FloatArray
-from frozengas.engine.kernels.couplings import couplings, separations
-from frozengas.engine.manybody import counts
-from frozengas.engine.manybody.budget import peak_memory
-from frozengas.engine.manybody.cesium import Cesium
-from frozengas.engine.manybody.rubidium import Rubidium
-from frozengas.engine.manybody.spin import Spin
+import frozengas
+from frozengas.engine import preflight
+from frozengas.engine.clouds.sampler import Sampler
+from frozengas.engine.kernels.couplings import couplings
+from frozengas.engine.models import MODELS
 
-U, W, DETUNING = np.array([4.0]), 0.25, np.zeros(1)
-TIME = np.linspace(0, 15, 301)
+U, W = 4.0, 0.25
 ATOMS = 7  # s atoms, and as many s′ atoms
+ACCURACY = 1e-8
+PEER_TOLERANCES = 10.0 ** np.arange(-7, -14, -1)
+SIZES = [
+    ("rubidium", {"atoms": 10, "primed": 10}),
+    ("rubidium", {"atoms": 100, "primed": 2}),
+    ("cesium", {"atoms": 12}),
+    ("spin", {"atoms": 12}),
+]
 
 
-def sphere(count: int, volume: float, seed: int) -> FloatArray:
-    random = np.random.default_rng(seed)
-    directions = random.normal(size=(count, 3))
-    radii = np.cbrt(random.random(count) * volume * 3 / (4 * math.pi))
-    return directions * (radii / np.linalg.norm(directions, axis=1))[:, None]
+def job_of(model, cloud, times=301, **run):
+    sweep = {"u": U, "time": np.linspace(0, 15, times)}
+    interaction = {} if model == "spin" else {"w": W}
+    return frozengas.Job(model=model, cloud=cloud, interaction=interaction, sweep=sweep, run=run)
 
 
-def cloud(seed: int) -> FloatArray:
-    return couplings(sphere(2 * ATOMS, ATOMS, seed), "aligned", 0)
-
-
-def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
+def timed(function, *arguments):
     start = process_time()
-    value = function(*arguments, **options)
+    value = function(*arguments)
     return process_time() - start, value
 
 
-class Peer:
-    """The same model in QuSpin. Its basis is built once, and building H is not timed."""
+def table(*headings):
+    row(*headings)
+    print("|---" * len(headings) + "|")
 
-    def __init__(self) -> None:
+
+def row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+class Product:
+    """The realizations of a job, one at a time: cloud, Hamiltonian, propagation and signal."""
+
+    def __init__(self, times):
+        self.job = job_of("rubidium", {"atoms": ATOMS, "primed": ATOMS}, times)
+        self.sampler = Sampler(self.job)
+        self.model = MODELS["rubidium"](self.job, self.sampler)
+        self.solve(0)  # loads the kernels
+
+    def solve(self, realization, method="propagate"):
+        problem = self.model.problem(realization, slice(None))
+        return problem(self.job.u, self.job.detuning, self.job.time, method)
+
+
+class Peer:
+    """The same model in QuSpin. Neither its basis nor its Hamiltonian is timed."""
+
+    def __init__(self):
+        os.environ["OMP_NUM_THREADS"] = "1"
         from quspin.basis import spin_basis_1d
 
         self.basis = spin_basis_1d(2 * ATOMS, Nup=ATOMS, pauli=False)
         self.start = self.basis.index("1" * ATOMS + "0" * ATOMS)
         self.in_p_prime = np.bitwise_count(self.basis.states % 2**ATOMS) / ATOMS
 
-    def hamiltonian(self, k: FloatArray) -> Any:
+    def hamiltonian(self, positions):
         from quspin.operators import hamiltonian
 
-        j = k * np.kron([[W, 1], [1, U[0]]], np.ones((ATOMS, ATOMS)))
-        terms = [[j[a, b], a, b] for a, b in np.ndindex(j.shape) if a != b]
+        j = couplings(positions, "aligned", 0) * np.kron([[W, 1], [1, U]], np.ones((ATOMS, ATOMS)))
+        terms = [["+-", [[j[a, b], a, b] for a, b in np.ndindex(j.shape) if a != b]]]
         checks = {"check_herm": False, "check_pcon": False, "check_symm": False}
-        return hamiltonian(
-            [["+-", terms]], [], basis=self.basis, dtype=np.float64, **checks
-        ).tocsr()
+        return hamiltonian(terms, [], basis=self.basis, dtype=np.float64, **checks).tocsr()
 
-    def signal(self, matrix: Any, time: FloatArray) -> FloatArray:
+    def signal(self, matrix, time, tolerance):
         from quspin.tools.evolution import expm_multiply_parallel
 
         step = expm_multiply_parallel(matrix, a=-1j * time[1], dtype=np.complex128)
@@ -74,74 +96,74 @@ class Peer:
         state[self.start] = 1
         signal = np.zeros(len(time))
         for i in range(1, len(time)):
-            # The loosest tolerance that keeps the signal within the same 1e-8.
-            step.dot(state, work_array=work, overwrite_v=True, tol=1e-10)
+            step.dot(state, work_array=work, overwrite_v=True, tol=tolerance)
             signal[i] = self.in_p_prime @ (state.real**2 + state.imag**2)
         return signal
 
+    def race(self, matrix, time, expected):
+        """Its time and error at the loosest tolerance that is accurate enough for this cloud."""
+        for tolerance in PEER_TOLERANCES:
+            seconds, signal = timed(self.signal, matrix, time, tolerance)
+            if (difference := np.abs(signal - expected).max()) <= ACCURACY:
+                return seconds, difference
+        sys.exit(f"QuSpin and frozengas differ by {difference:.0e}.")
 
-def speed(count: int = 40) -> None:
-    model, peer = Rubidium(ATOMS, ATOMS, W), Peer()
-    model.signal(cloud(0), U, DETUNING, TIME)
-    for time in (TIME, TIME[::20]):
-        rows = []
-        for seed in range(count):
-            ours, solved = timed(model.signal, cloud(seed), U, DETUNING, time)
-            theirs, signal = timed(peer.signal, peer.hamiltonian(cloud(seed)), time)
-            rows.append((ours, theirs, np.abs(solved.signal - signal).max()))
+
+def speed(count=12):
+    peer = Peer()
+    table("Times", "frozengas", "QuSpin", "Median ratio", "Least", "Of the totals", "Difference")
+    for times in (301, 2):
+        product, rows = Product(times), []
+        for realization, positions in enumerate(product.sampler.positions(range(count))):
+            ours, solved = timed(product.solve, realization)
+            theirs = peer.race(peer.hamiltonian(positions), product.job.time, solved.signal)
+            rows.append((ours, *theirs))
         ours, theirs, difference = np.transpose(rows)
-        ratio = theirs / ours
-        print(
-            f"{len(time)} times, {count} clouds: median {np.median(ours):.3f} s against QuSpin's "
-            f"{np.median(theirs):.3f} s; ratio: median {np.median(ratio):.1f}, least "
-            f"{ratio.min():.1f}, of the totals {theirs.sum() / ours.sum():.1f}; "
-            f"largest difference {difference.max():.0e}"
-        )
+        ratios = np.median(theirs / ours), np.min(theirs / ours), theirs.sum() / ours.sum()
+        medians = (f"{1e3 * np.median(seconds):.0f} ms" for seconds in (ours, theirs))
+        row(times, *medians, *(f"{ratio:.1f}×" for ratio in ratios), f"{difference.max():.0e}")
 
 
-def tail(count: int = 1000) -> None:
-    model = Rubidium(ATOMS, ATOMS, W)
-    model.signal(cloud(0), U, DETUNING, TIME)
-    runs = [timed(model.signal, cloud(seed), U, DETUNING, TIME) for seed in range(count)]
-    seconds = np.array([run[0] for run in runs])
-    scales = np.array([run[1].scale for run in runs])
-    median = np.median(seconds)
-    print(f"{count} clouds: median {median:.3f} s at ‖H‖ ≤ {np.median(scales):.0f}, ", end="")
-    print(f"mean {seconds.mean():.3f} s, norm drift {max(r[1].norm_drift for r in runs):.0e}")
-    for name, seed in (("slowest", seconds.argmax()), ("closest pair", scales.argmax())):
-        dense = model.signal(cloud(seed), U, DETUNING, TIME, method="syevr")
-        print(
-            f"{name} (seed {seed}): {seconds[seed]:.2f} s, {seconds[seed] / median:.0f} × the "
-            f"median, ‖H‖ ≤ {scales[seed]:.0f}, "
-            f"{np.abs(dense.signal - runs[seed][1].signal).max():.0e} from the dense solver"
-        )
+def tail(count=1000):
+    product = Product(301)
+    seconds, solved = zip(*(timed(product.solve, r) for r in range(count)), strict=True)
+    scales, median = np.array([one.scale for one in solved]), np.median(seconds)
+    table(f"Of {count:,}", "Time", "Against the median", "Bound on ‖H‖", "Difference from `syevr`")
+    row("median", f"{1e3 * median:.0f} ms", "", f"{np.median(scales):,.0f}", "")
+    row("mean", f"{1e3 * np.mean(seconds):.0f} ms", f"{np.mean(seconds) / median:.1f}×", "", "")
+    for name, r in (("slowest", np.argmax(seconds)), ("largest ‖H‖", scales.argmax())):
+        difference = np.abs(product.solve(int(r), "syevr").signal - solved[r].signal).max()
+        times = f"{1e3 * seconds[r]:,.0f} ms", f"{seconds[r] / median:.1f}×"
+        row(name, *times, f"{scales[r]:,.0f}", f"{difference:.0e}")
 
 
-def _size(kind: Any, atoms: tuple[int, ...], clouds: int) -> None:
-    model = kind(*atoms, "3/2" if kind is Spin else W)
-    seconds = []
-    for seed in range(clouds):
-        positions = sphere(sum(atoms) + (kind is Spin), atoms[0], seed)
-        inputs: tuple[Any, ...] = (couplings(positions, "aligned", 0),)
-        if kind is Spin:
-            inputs = (separations(positions, 0), np.arange(len(positions)) % 2)
-        with threadpool_limits(1):
-            seconds.append(timed(model.signal, *inputs, U, DETUNING, TIME)[0])
-    size = getattr(counts, kind.__name__.lower())(*atoms)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-    print(
-        f"{kind.__name__}{atoms}: {size.states:,} states, median "
-        f"{np.median(seconds):.1f} s, slowest {max(seconds):.1f} s, peak {peak / 1e9:.2f} GB, "
-        f"bound on the arrays {peak_memory(size, len(TIME), 'propagate') / 1e9:.2f} GB"
+def command(job):
+    """CPU seconds and peak resident bytes of `frozengas run`, start-up and spot check included."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "job.toml").write_text(job.to_toml(), encoding="utf-8")
+        arguments = [sys.executable, "-m", "frozengas", "run", "job.toml"]
+        process = subprocess.Popen(arguments, cwd=folder, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"This job failed:\n{job.to_toml()}")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
     )
 
 
-def sizes(count: int = 5) -> None:
-    for size in ((Rubidium, (10, 10)), (Rubidium, (100, 2)), (Cesium, (12,)), (Spin, (12,))):
-        # A process for each, so that the peak is its own.
-        process = multiprocessing.get_context("spawn").Process(target=_size, args=(*size, count))
-        process.start()
-        process.join()
+def sizes(count=3):
+    table("Job", "States", f"{count} realizations", "Estimate", "Peak memory", "Estimate")
+    for model, cloud in SIZES:
+        job = job_of(model, cloud, realizations=count)
+        seconds, peak = command(job)
+        row(
+            f"`{model}`, {' + '.join(map(str, cloud.values()))} atoms",
+            f"{MODELS[model].plan(job).dimension:,}",
+            f"{seconds:.0f} s",
+            f"{count * preflight.seconds_per_realization(job)[0]:.0f} s",
+            preflight.size(peak),
+            preflight.size(preflight.memory(job).master),
+        )
 
 
 if __name__ == "__main__":

@@ -64,10 +64,12 @@ def _dense_memory(counts: Counts, times: int) -> int:
 
 
 def _propagation_memory(counts: Counts, times: int) -> int:
-    real, vector = 8 * counts.states, 16 * counts.states
-    basis = max(size * basis_rows(size) for size in (real, vector))
+    """It never falls as the problem grows, which the search for the largest size relies on."""
+    vector = 16 * counts.states  # complex, as even a real problem is after a restart
+    basis = RING * vector + max(2 * vector, min((MAX_STEPS + 1) * vector, _BASIS_BYTES))
     square = 8 * MAX_STEPS**2
-    batch = min(times, long_batch(counts.states))
-    states = batch * (vector + 16 * SLAB + 64 * MAX_STEPS)
+    batch = min(times, DENSE_BATCH)
+    states = min(batch * vector, max(SHORT_BATCH * vector, _STATES_BYTES))
+    states += batch * (16 * SLAB + 64 * MAX_STEPS)
     # LAPACK's workspace, a second square, is gone before any state is formed.
     return basis + square + max(square, states) + 8 * vector

@@ -7,7 +7,6 @@ from frozengas.engine.manybody.budget import Method, relative_cost
 from frozengas.engine.manybody.counts import Counts
 
 _SHARE = 0.03  # of the time
-_FIRST = 16  # problem to be checked: early, but not so early that a quick look pays for it
 _RAREST = 1000  # a check that is rarer than this would miss most runs
 _LONGEST = 10  # span; beyond it, propagating a hard cloud could hold up a run of dense ones
 
@@ -21,7 +20,7 @@ class Check:
 
     def points(self, realization: int, count: int) -> range:
         """Which of the `count` points of a realization are checked."""
-        return range((_FIRST - realization * count) % self.period, count, self.period)
+        return range(-realization * count % self.period, count, self.period)
 
 
 def choose_check(counts: Counts, length: float, method: Method, points: int) -> Check:

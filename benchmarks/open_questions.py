@@ -1,0 +1,236 @@
+"""The figures and tables of docs/many-body.md: three questions that the thesis left open.
+
+    python benchmarks/open_questions.py FOLDER [--images docs/images] [-n RANKS]
+
+The results are kept in FOLDER, so the script can be stopped and started again.
+"""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+import frozengas
+from frozengas import analytic
+from frozengas.engine.arrays import FloatArray
+from frozengas.halfwidths import crossings
+
+U = 4.0
+RUBIDIUM_TIME = np.linspace(0, 6, 31)
+RUBIDIUM_DETUNING = np.array([-12, -8, -6, -4, -2, 0, 2, 4, 6, 8, 12.0])
+SPIN_TIME = np.linspace(0, 10, 31)
+SPIN_DETUNING = {
+    0.0: np.array([-3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3]),
+    U: np.array([-5, -3, -2, -1, 0, 1, 2, 3, 5.0]),
+}
+# Realizations for each (N, N′), and for each N.
+RUBIDIUM_SIZES = {(8, 2): 1600, (12, 3): 640, (16, 4): 256, (3, 3): 1600, (5, 5): 960, (7, 7): 256}
+SPIN_SIZES = {4: 1600, 6: 960, 8: 256}
+SPARSE_REALIZATIONS = 8000
+LARGE = 400  # atoms of the sparse cloud that shows how far the small ones are from a gas
+BLUE, ORANGE, GRAY = "#0072b2", "#d55e00", "#666666"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A quantity and its jackknife replicas. Runs with one seed and size share their clouds."""
+
+    value: FloatArray
+    replicas: FloatArray
+
+    def map(self, function: Callable[[FloatArray], FloatArray]) -> "Estimate":
+        return Estimate(function(self.value), function(self.replicas))
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        return Estimate(self.value - other.value, self.replicas - other.replicas)
+
+    @property
+    def error(self) -> FloatArray:
+        return np.asarray(np.sqrt(len(self.replicas) - 1) * self.replicas.std(axis=0))
+
+    def __str__(self) -> str:
+        places = max(0, 1 - int(np.floor(np.log10(3 * self.error))))
+        return f"{self.value:.{places}f}({self.error * 10**places:.0f})".replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Runner:
+    folder: Path
+    ranks: int | None
+
+    def __call__(self, name: str, realizations: int, seed: int, **job: Any) -> Estimate:
+        """The signal, with axes (detuning, time)."""
+        run = {"realizations": realizations, "seed": seed}
+        result = frozengas.run(
+            frozengas.Job(**job, run=run), self.folder / f"{name}.h5", self.ranks
+        )
+        counts, means = result.groups("signal")
+        sums = counts[:, None, None] * means[:, 0]
+        rest = (counts.sum() - counts)[:, None, None]
+        return Estimate(result.signal[0], (sums.sum(axis=0) - sums) / rest)
+
+
+def late(signal: Estimate) -> Estimate:
+    """The line, averaged over the second half of the times."""
+    return signal.map(lambda s: s[..., s.shape[-1] // 2 :].mean(axis=-1))
+
+
+def resonant(signal: Estimate) -> Estimate:
+    return signal.map(lambda s: s[..., s.shape[-2] // 2, :])
+
+
+def measures(signal: Estimate, detuning: FloatArray) -> list[Estimate]:
+    """The height of the late line, its FWHM, and its half width above minus that below."""
+    line = late(signal)
+    halves = line.map(lambda s: np.concatenate(crossings(detuning, s[..., None]), axis=-1))
+    return [
+        line.map(lambda s: s[..., len(detuning) // 2]),
+        halves.map(lambda h: h[..., 0] + h[..., 1]),
+        halves.map(lambda h: h[..., 0] - h[..., 1]),
+    ]
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def draw(
+    axes: tuple[Axes, Axes], signal: Estimate, grids: tuple[FloatArray, FloatArray], **style: Any
+) -> None:
+    """The resonant signal with a band of one standard error, and the late line with bars."""
+    curve, line = resonant(signal), late(signal)
+    axes[0].plot(grids[0], curve.value, **style)
+    band = curve.value - curve.error, curve.value + curve.error
+    axes[0].fill_between(grids[0], *band, color=style["color"], alpha=0.2, linewidth=0)
+    axes[1].errorbar(grids[1], line.value, line.error, marker="o", markersize=2.5, **style)
+
+
+def panels(titles: list[str], time: FloatArray) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(8, 2.8 * len(titles)), layout="constrained")
+    rows = figure.subplots(len(titles), 2, sharey=True, squeeze=False)
+    for (left, right), title in zip(rows, titles, strict=True):
+        left.set(xlabel="vt", ylabel="signal", title=f"{title}: Δ = 0")
+        right.set(xlabel="Δ/v", title=f"mean over vt = {time[-1] / 2:g} to {time[-1]:g}")
+    return figure, rows
+
+
+def save(figure: Figure, path: Path) -> None:
+    for axes in figure.axes[::2]:
+        axes.legend(frameon=False, loc="lower right")
+    figure.savefig(path, dpi=90)
+
+
+def scaled_sparse(run: Runner, ratio: float, atoms: int, realizations: int) -> Estimate:
+    """The scaling rule, from a sparse cloud whose `atoms` stand for both kinds together."""
+    u, detuning, time = analytic.scaled_arguments(ratio, U, RUBIDIUM_DETUNING, RUBIDIUM_TIME)
+    sweep = {"u": float(u), "detuning": detuning, "time": time}
+    cloud = {"shape": "box", "atoms": atoms}
+    sparse = run(f"rule-{ratio:g}-{atoms}", realizations, 2, cloud=cloud, sweep=sweep)
+    return sparse.map(lambda s: s / (1 + ratio))
+
+
+def scaling_rule(run: Runner, images: Path) -> None:
+    grids = RUBIDIUM_TIME, RUBIDIUM_DETUNING
+    figure, rows = panels(["N′/N = 1/4", "N′/N = 1"], RUBIDIUM_TIME)
+    row("N", "N′", "height", "rule", "FWHM", "rule", "asymmetry", "rule")
+    for axes, ratio in zip(rows, (0.25, 1.0), strict=True):
+        for atoms, primed in (size for size in RUBIDIUM_SIZES if size[1] == ratio * size[0]):
+            exact = run(
+                f"rubidium-{atoms}-{primed}",
+                RUBIDIUM_SIZES[atoms, primed],
+                1,
+                model="rubidium",
+                cloud={"shape": "box", "atoms": atoms, "primed": primed},
+                interaction={"w": 1 / U},
+                sweep={"u": U, "detuning": RUBIDIUM_DETUNING, "time": RUBIDIUM_TIME},
+            )
+            rule = scaled_sparse(run, ratio, atoms + primed, SPARSE_REALIZATIONS)
+            pairs = zip(*(measures(s, RUBIDIUM_DETUNING) for s in (exact, rule)), strict=True)
+            row(atoms, primed, *(cell for pair in pairs for cell in pair))
+        large = scaled_sparse(run, ratio, LARGE, SPARSE_REALIZATIONS // 4)
+        cells = [cell for measure in measures(large, RUBIDIUM_DETUNING) for cell in ("", measure)]
+        row(*(f"{LARGE * share / (1 + ratio):g}" for share in (1, ratio)), *cells)
+        draw(axes, exact, grids, color=BLUE, label=f"rubidium, {atoms} + {primed} atoms")
+        draw(axes, rule, grids, color=ORANGE, label=f"rule, {atoms + primed} atoms")
+        draw(axes, large, grids, color=GRAY, linestyle="--", label=f"rule, {LARGE} atoms")
+    save(figure, images / "many-body-scaling.png")
+
+
+def spin(run: Runner, mj: str, u: float, atoms: int) -> Estimate:
+    """At u = 0 the line of every cloud is even in Δ, so only its upper half is computed."""
+    detuning = SPIN_DETUNING[u] if u else np.unique(np.abs(SPIN_DETUNING[u]))
+    signal = run(
+        f"spin-{mj[0]}-{u:g}-{atoms}",
+        SPIN_SIZES[atoms],
+        3,
+        model="spin",
+        cloud={"atoms": atoms},
+        interaction={"mj": mj},
+        sweep={"u": u, "detuning": detuning, "time": SPIN_TIME},
+    )
+    return signal if u else signal.map(lambda s: np.concatenate([s[..., :0:-1, :], s], axis=-2))
+
+
+def resonances(run: Runner, images: Path, drawn: int) -> None:
+    figure, rows = panels([f"u = {u:g}, N = {drawn}" for u in (0, U)], SPIN_TIME)
+    row("u", "N", "height, 3/2", "1/2 − 3/2", "FWHM, 3/2", "1/2 − 3/2")
+    for axes, u in zip(rows, (0, U), strict=True):
+        for atoms in SPIN_SIZES:
+            signals = {mj: spin(run, mj, u, atoms) for mj in ("3/2", "1/2")}
+            three, one = (measures(signal, SPIN_DETUNING[u]) for signal in signals.values())
+            row(f"{u:g}", atoms, three[0], one[0] - three[0], three[1], one[1] - three[1])
+            if atoms == drawn:
+                for (mj, signal), color in zip(signals.items(), (BLUE, ORANGE), strict=True):
+                    label = f"$|m_j|$ = {mj}"
+                    draw(axes, signal, (SPIN_TIME, SPIN_DETUNING[u]), color=color, label=label)
+    v = analytic.v_spin("3/2")
+    detuning = np.linspace(-3, 3, 81)
+    gas = analytic.signal(detuning[:, None] / v, v * SPIN_TIME)
+    style: dict[str, Any] = {"color": GRAY, "linestyle": "--", "label": "3/2, infinite gas"}
+    rows[0][0].plot(SPIN_TIME, gas[len(detuning) // 2], **style)
+    rows[0][1].plot(detuning, gas[:, len(SPIN_TIME) // 2 :].mean(axis=1), **style)
+    save(figure, images / "many-body-resonances.png")
+
+
+def stand_in(run: Runner, images: Path, drawn: int) -> None:
+    """`sparse` with the pair averages of `spin`, on the same clouds."""
+    v, exchange = analytic.v_spin("3/2"), analytic.v_spin("exchange")
+    print(f"v_spin = {v:.6f}, exchange = {exchange:.6f}, matched u = {U * exchange / v:.4f}")
+    grids = time, detuning = SPIN_TIME, SPIN_DETUNING[U]
+    sweep = {"u": U * exchange / v, "detuning": detuning / v, "time": time * v}
+    figure, (axes,) = panels([f"u = {U:g}"], SPIN_TIME)
+    row("N", *(f"{name}{tail}" for name in ("height", "FWHM", "asymmetry") for tail in ("", " −")))
+    for atoms, count in SPIN_SIZES.items():
+        exact = spin(run, "3/2", U, atoms)
+        aligned = run(f"aligned-{atoms}", count, 3, cloud={"atoms": atoms}, sweep=sweep)
+        pairs = zip(*(measures(s, detuning) for s in (exact, aligned)), strict=True)
+        row(atoms, *(cell for true, guess in pairs for cell in (true, guess - true)))
+        if atoms == drawn:
+            draw(axes, exact, grids, color=BLUE, label=f"spin 3/2, N = {atoms}")
+            draw(axes, aligned, grids, color=ORANGE, label=f"aligned, N = {atoms}")
+    count = SPARSE_REALIZATIONS // 4
+    large = run(f"aligned-{LARGE}", count, 3, cloud={"atoms": LARGE}, sweep=sweep)
+    row(f"{LARGE}, aligned", *measures(large, detuning))
+    draw(axes, large, grids, color=GRAY, linestyle="--", label=f"aligned, N = {LARGE}")
+    save(figure, images / "many-body-stand-in.png")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--images", type=Path, default=Path("docs/images"))
+    parser.add_argument("-n", "--ranks", type=int)
+    options = parser.parse_args()
+    for folder in (options.folder, options.images):
+        folder.mkdir(parents=True, exist_ok=True)
+    runner = Runner(options.folder, options.ranks)
+    scaling_rule(runner, options.images)
+    resonances(runner, options.images, drawn=6)
+    stand_in(runner, options.images, drawn=6)
