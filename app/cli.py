@@ -18,6 +18,7 @@ COMMANDS = (
     "example",
     "run",
     "show",
+    "validate",
     "merge",
     "fit",
 )

@@ -1,0 +1,30 @@
+"""`frozengas validate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def validate(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result file.")],
+) -> None:
+    """Check a result against exact theory, sum rules and bounds.
+
+    Prints a table of what was compared, and exits with 1 if a check fails. Places are in units of
+    v. A correct run fails by chance less than once in 1000.
+    """
+    from frozengas import validation
+    from frozengas.api import load
+    from frozengas.engine.errors import InputError
+    from frozengas.wording import counted, describe_job
+
+    loaded = load(result)
+    try:
+        report = validation.validate(loaded)
+    except InputError as error:
+        raise InputError(f"{result}: {error}") from None
+    done = counted(loaded.realizations, "realization") + " so far" * (not loaded.complete)
+    print(f"{result}: {describe_job(loaded.job)}; {done}\n\n{report}")
+    if not report.passed:
+        raise typer.Exit(1)

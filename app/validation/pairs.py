@@ -1,0 +1,107 @@
+"""Each model as one atom among neighbors that do not interact, and when that is exact."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from frozengas.analytic import FiniteGas
+from frozengas.engine.arrays import FloatArray
+from frozengas.engine.job.job import Job
+from frozengas.validation.points import Points
+
+_COARSE = 0.7  # the resolution of the second quadrature
+_MARGIN = 3.0  # the quadrature error is taken as this many times the difference of the two
+_FLOOR = 2e-7  # for what both quadratures share: the filter and the ends of their grid
+
+
+@dataclass(frozen=True)
+class Pairs:
+    job: Job
+
+    @property
+    def form(self) -> str:
+        """As `FiniteGas` names it."""
+        interaction = self.job.interaction
+        return interaction.mj if self.job.model == "spin" else interaction.form
+
+    @property
+    def primed(self) -> int:
+        return self.job.cloud.primed if self.job.model == "rubidium" else 1
+
+    @property
+    def neighbors(self) -> int:
+        return self.job.cloud.atoms - (self.job.model == "cesium")
+
+    @property
+    def channels(self) -> int:
+        """A cesium pair has two final states: it is √2 times as fast, and half of it is s′."""
+        return 2 if self.job.model == "cesium" else 1
+
+    @property
+    def ceiling(self) -> float:
+        """The largest signal of a realization."""
+        atoms = self.job.cloud.atoms
+        return atoms // 2 / atoms if self.job.model == "cesium" else min(1, atoms / self.primed)
+
+    @property
+    def rivalry(self) -> FloatArray:
+        """For each u, the rate in units of v of all that disturbs the atom and its neighbors."""
+        job, u, w = self.job, self.job.u, abs(self.job.interaction.w)
+        others = self.neighbors > 1
+        if job.model == "cesium":
+            return (1 + u + w) * others
+        shared_spin = self.form == "1/2"
+        return (u + shared_spin) * others + (1 + w) * (self.primed - 1) / self.neighbors
+
+    @property
+    def exact(self) -> NDArray[np.bool_]:
+        """The u at which nothing does."""
+        return self.rivalry == 0
+
+    @property
+    def independent(self) -> bool:
+        """Whether the atoms are drawn independently, as the theory of the gas assumes."""
+        return self.job.cloud.positions is None and not self.job.cloud.exclusion
+
+    @cached_property
+    def gases(self) -> tuple[FiniteGas, FiniteGas]:
+        """The cloud by two quadratures, the finer one first."""
+        cloud = self.job.cloud
+        fine, coarse = (
+            FiniteGas(
+                self.neighbors,
+                cloud.shape,
+                form=self.form,
+                aspect=cloud.aspect if cloud.shape == "gaussian" else (1, 1, 1),
+                probe=self.probe,
+                volume=cloud.atoms,
+                resolution=resolution,
+            )
+            for resolution in (1.0, _COARSE)
+        )
+        return fine, coarse
+
+    @property
+    def probe(self) -> str:
+        return self.job.cloud.probe if self.job.model in ("sparse", "spin") else "random"
+
+    def signal(self, gas: FiniteGas, detuning: FloatArray, time: FloatArray) -> FloatArray:
+        speed = np.sqrt(self.channels)
+        return np.asarray(gas.signal(detuning / speed, speed * time) / self.channels)
+
+
+def quadrature_error(fine: FloatArray, coarse: FloatArray, points: Points) -> FloatArray:
+    """A bound on the error of `fine`.
+
+    Two quadratures agree by accident at some points, so each point takes the largest difference
+    over all Δ, and over all frequencies or all earlier times.
+    """
+    difference = np.abs(fine - coarse).max(axis=1, keepdims=True)
+    if "time" in points.indices:
+        order = np.argsort(points.along("time").ravel())
+        difference[..., order] = np.maximum.accumulate(difference[..., order], axis=-1)
+    else:
+        difference = difference.max(axis=-1, keepdims=True)
+    return np.asarray(_MARGIN * difference + _FLOOR * np.maximum(np.abs(fine), 1))
