@@ -18,6 +18,8 @@ COMMANDS = (
     "example",
     "run",
     "show",
+    "export",
+    "plot",
     "validate",
     "merge",
     "fit",

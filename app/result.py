@@ -1,20 +1,34 @@
 """The averages of a job, as the Python interface returns them."""
 
-from collections.abc import Callable
-from typing import Any
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from frozengas.derived.arrays import NamedArrays
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.job.job import Job, is_random
 from frozengas.engine.record import Record
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-class Result:
+    from frozengas.derived.choices import Choice
+    from frozengas.derived.table import Table
+
+
+class Result(NamedArrays):
     """Made by `frozengas.run` and `frozengas.load`.
 
     Every array of the result file is an attribute and an item: `result.signal` or
     `result["signal"]`, `result.signal_error`, `result.time`. `keys()` lists them.
+
+    The methods that return a `Table` or a plot take keywords that choose a part of it: `u=4`,
+    `detuning=[0, 2]`, or with a [lab] section `time="3 us"`. They warn of its `notes`.
     """
 
     def __init__(self, record: Record, arrays: dict[str, FloatArray] | None = None) -> None:
@@ -39,9 +53,6 @@ class Result:
     def attributes(self) -> dict[str, Any]:
         """The versions, solver, checks, ranks and times behind the numbers."""
         return self._record.attributes()
-
-    def keys(self) -> list[str]:
-        return list(self._arrays)
 
     def axes(self, name: str) -> tuple[str, ...]:
         """The names of an array's axes, such as ("u", "detuning", "time")."""
@@ -90,26 +101,69 @@ class Result:
         spread = np.average((shifts - center) ** 2, axis=0, weights=counts)
         return value, np.sqrt(spread / (len(counts) - 1))
 
-    def __getitem__(self, name: str) -> FloatArray:
-        if name not in self._arrays:
-            raise KeyError(f"this result has no {name}. It has {', '.join(self._arrays)}.")
-        return self._arrays[name]
+    def table(self, name: str = "signal", **choices: Choice) -> Table:
+        """Any table of `frozengas export`."""
+        return self._table(name, choices)
 
-    def __contains__(self, name: object) -> bool:
-        return name in self._arrays
+    def lineshape(self, time: Choice = None, **choices: Choice) -> Table:
+        """`signal` with the axes (u, time, detuning), by default at the latest time.
 
-    def __getattr__(self, name: str) -> FloatArray:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        try:
-            return self[name]
-        except KeyError as error:
-            raise AttributeError(error.args[0]) from None
+        A time between those of the sweep is interpolated, where they are close enough.
+        """
+        return self._table("lineshape", {"time": time, **choices})
 
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._arrays]
+    def widths(self, **choices: Choice) -> Table:
+        """`half_width_above`, `half_width_below` and their sum `fwhm`, with the axes (u, time).
+
+        Each is NaN where the detuning grid does not reach or resolve the half height.
+        """
+        return self._table("widths", choices)
+
+    def localization_lengths(self, **choices: Choice) -> Table:
+        """`length` = (Mₚ/M₀)^(1/p), with the axes (u, detuning, power, time)."""
+        return self._table("lengths", choices)
+
+    def scaling_rule(self, ratio: float, w: float | None = None, **choices: Choice) -> Table:
+        """The thesis's conjecture for a gas with N′/N = `ratio`, from this sparse result.
+
+        `conjectured_signal` has the axes (ratio, u, detuning, time). `u` is that of the gas, and
+        `w` is 1/u unless it is given.
+        """
+        return self._table("scaling", {"ratio": ratio, "w": w, **choices})
+
+    def plot(
+        self,
+        kind: str = "signal",
+        ax: Axes | Sequence[Axes] | np.ndarray | None = None,
+        *,
+        against: str | None = None,
+        title: str | None = None,
+        theory: bool = True,
+        **choices: Choice,
+    ) -> Figure:
+        """Any plot of `frozengas plot`, on a new figure or on your axes.
+
+        Give one of them for each panel. On a single one, the panels differ by their dashes.
+        """
+        from frozengas.plots.drawing import Look, draw
+
+        figure, notes = draw(self, kind, choices, Look(against, title, theory), ax)
+        _warn(notes, depth=1)
+        return figure
+
+    def _table(self, name: str, choices: dict[str, Choice]) -> Table:
+        from frozengas.derived.catalog import build
+
+        table = build(self, name, choices)
+        _warn(table.notes, depth=2)
+        return table
 
     def __repr__(self) -> str:
         sizes = " × ".join(f"{len(self[axis])} {axis}" for axis in self.axes("signal"))
         status = "" if self.complete else " (partial)"
         return f"<Result: {self.job.model}, {sizes}, {self.realizations:,} realizations{status}>"
+
+
+def _warn(notes: Iterable[str], depth: int) -> None:
+    for note in notes:
+        warnings.warn(note, stacklevel=2 + depth)

@@ -1,0 +1,1 @@
+"""What follows from a result: its averages as tables, lineshapes, widths and lengths."""

@@ -1,0 +1,44 @@
+"""What `frozengas export` does."""
+
+import contextlib
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from frozengas.api import load
+from frozengas.derived import catalog
+from frozengas.derived.choices import Choice
+from frozengas.engine.errors import InputError
+from frozengas.export.files import check_output, write_output
+from frozengas.export.text import csv_pieces
+from frozengas.wording import counted, say
+
+
+@contextlib.contextmanager
+def naming(source: Path) -> Iterator[None]:
+    """Put the file's name in front of a complaint about what it holds."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def export_command(
+    source: Path, name: str, output: Path | None, overwrite: bool, choices: Mapping[str, Choice]
+) -> None:
+    name = catalog.proper_name(name)
+    output = None if output == Path("-") else output
+    if output:
+        check_output(output, overwrite)
+    result = load(source)
+    with naming(source):
+        table = catalog.build(result, name, choices)
+    for note in table.notes:
+        say(f"Note: {note}")
+    if output is None:
+        sys.stdout.writelines(csv_pieces(table))
+        return
+    content = b"".join(piece.encode() for piece in csv_pieces(table))
+    write_output(output, content, overwrite)
+    rows = content.count(b"\n") - 1
+    say(f"Saved {counted(rows, 'row')} in {output}.")
