@@ -16,6 +16,7 @@ from frozengas.engine.tables.table import Table
 Observable: TypeAlias = Literal["signal", "width"]
 
 _SHORTEST_GRID = 5  # Fewer values are evenly spaced by chance too often.
+_SETTINGS = {"detuning", "field", "frequency", "freq", "density"}
 
 
 class Columns(NamedTuple):
@@ -60,6 +61,7 @@ def infer_columns(table: Table, observable: Observable) -> Columns:
         raise _ask(table, f"{table.cite(unnamed[0])} has no name, so it may or may not be an error")
     if table.header.rows and table.header.rows[0].comment:
         _refuse_swapped(table, time, value)  # "# dwell time" only looks like two names.
+    _refuse_several_scans(table, free, time)
     return Columns(time, value, _error(table, free, time, value))
 
 
@@ -204,6 +206,21 @@ def _refuse_swapped(table: Table, time: int, value: int) -> None:
         )
 
 
+def _refuse_several_scans(table: Table, free: list[int], time: int) -> None:
+    """Times that repeat while a setting changes are not repeats of one measurement."""
+    times = [row.cell(time) for row in table.rows if is_number(row.cell(time))]
+    for column in free:
+        if _SETTINGS.isdisjoint(table.heading(column).words) or _is_error(table, column):
+            continue
+        settings = {row.cell(column) for row in table.rows if is_number(row.cell(column))}
+        if len(settings) > 1 and 2 * len(set(times)) <= len(times):
+            raise _ask(
+                table,
+                f"the times repeat while {table.cite(column)} changes, so these may be several "
+                "scans. Keep one in the file, or name the columns to fit all rows as one",
+            )
+
+
 def _steps(table: Table, column: int) -> list[float]:
     values = read_numbers(table, column).values
     return [float(step) for step in np.diff(values[np.isfinite(values)])]
@@ -220,6 +237,11 @@ def _counts_rows(table: Table, column: int) -> bool:
 
 def _ask(table: Table, cause: str) -> InputError:
     numeric = table.shape.numeric
+    if len(table.rows) <= len(Columns._fields) and len(numeric) > _SHORTEST_GRID:
+        return table.error(
+            f"the numbers are in {len(numeric)} columns and hardly any rows, so each quantity "
+            "seems to be a row. Transpose the table."
+        )
     example = ",".join(str(column + 1) for column in numeric[:2])
     unit = "" if any(heading.unit for heading in table.header.headings) else ", and --time-unit"
     return table.error(

@@ -12,6 +12,7 @@ _RULE = re.compile(r"[-=_*~+:|,;#\s]+")
 _LEAD_IN = re.compile(r"\s*(?:columns?|fields?)\s*[:=]\s*", re.IGNORECASE)
 _WORD = re.compile(r'"[^"]*"|(?:\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]|\S)+')
 _LONGEST = 20_000
+_MOST_REMARKS = 20
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,13 @@ def find_header(above: Sequence[Row], shape: Shape, wanted: Sequence[str] = ()) 
         for heading in commented.headings
     ):
         return commented
+    # Remarks may follow a header. It is then known by a unit of time, which few remarks have.
+    if not any(heading.role or heading.unit for heading in bare.headings):
+        for row in reversed(rows[-_MOST_REMARKS:]):
+            headings = aligned_headings(row, shape)
+            over = [headings[column] for column in shape.numeric] if headings else []
+            if any(h.role == "time" and h.unit for h in over) and all(h.words for h in over):
+                return Header(headings, (row,))
     return bare if bare.headings else Header(stray=rows[-1] if rows else None)
 
 

@@ -24,7 +24,7 @@ _VOCABULARY: dict[Role, str] = {
 _LONGEST = 200
 _BRACKET = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|<([^<>]*)>")
 _BEFORE_UNIT = re.compile(r"(?<=[\w$}])(?:\s+in\s+|_in_|\s*[/,:]\s*|[\s_.-]+)|(?<=[a-z])(?=[A-Z])")
-_SCALED = re.compile(r"[x×*/]\s*10|1e[+-]?\d|10\^", re.IGNORECASE)
+_SCALED = re.compile(r"[x×*/]\s*10|1e[+-]?\d|10\^|\b(?:log\d*|ln|sqrt)\b|√", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

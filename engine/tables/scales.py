@@ -12,6 +12,10 @@ from frozengas.engine.tables.table import Table
 from frozengas.engine.tables.units import Kind, Unit, parse_option, ratio
 
 _ONE_SIGMA = re.compile(r"|1?[ -]?(?:σ|sigma|sd|std|sem|s\.d\.|s\.e\.m\.)|stat\.?|abs\.?|±|\+/-")
+_OTHER_SPREAD = re.compile(
+    r"(?<![^\W_])[2-9][\s_*×-]*(?:σ|sigma|sd|std|sem)|9\d(?:\.\d+)?\s*%|variance"
+    r"|(?:σ|sigma|std|err|error)(?:²|\^2|\*\*2|[\s_]squared)"
+)
 _RELATIVE = {"rel", "relative"}
 
 
@@ -71,6 +75,11 @@ def absolute_errors(
 ) -> FloatArray:
     """The `errors` in the unit of the `values`; `columns` are those of the value and the error."""
     value, error = (table.heading(column) for column in columns)
+    if _OTHER_SPREAD.search(error.text.casefold()):
+        raise table.error(
+            f"{table.cite(columns[1])} does not seem to hold standard errors (1σ). Convert and "
+            "rename it, or leave it out with --columns TIME,VALUE."
+        )
     stated = error.unit_text
     is_relative = bool(_RELATIVE & {*error.words, stated.casefold().rstrip(".")})
     if is_relative or (stated == "%" and value.unit_text != "%"):

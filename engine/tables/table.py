@@ -60,6 +60,8 @@ def read_table(path: Path, wanted: Sequence[str] = ()) -> Table:
     shape = _shape(path, rows, separator)
     start = _start(rows, shape)
     header = find_header(rows[:start], shape, wanted)
+    if not header.headings and _has_row_names(rows[start:]):
+        header = _beside_row_names(rows[:start], shape) or header
     table = Table(
         path,
         shape,
@@ -82,8 +84,13 @@ def _shape(path: Path, rows: list[Row], separator: str) -> Shape:
     data = data[:: len(data) // _SAMPLE + 1]
     counts = Counter(i for row in data for i, cell in enumerate(row.cells) if is_number(cell))
     numeric = sorted(column for column, count in counts.items() if 2 * count >= len(data))
+    last = (plain or rows)[-1]
+    if not any(character.isdigit() for row in plain for character in row.text):
+        raise InputError(
+            f"{path}: there are no rows of numbers; it ends with {quoted(last.text)}. Check that "
+            "the export finished."
+        )
     if len(numeric) < 2:
-        last = (plain or rows)[-1]
         raise InputError(
             f"{path}: found no two columns of numbers; line {last.line} reads {quoted(last.text)}. "
             "Give each quantity a column of bare numbers, with its unit in the header, and "
@@ -117,6 +124,20 @@ def _start(rows: list[Row], shape: Shape) -> int:
             break
         start = index
     return start
+
+
+def _has_row_names(rows: list[Row]) -> bool:
+    """R's write.table starts each row with its number in quotes, and puts no name above these."""
+    return all(
+        row.text.startswith(f'"{number}"') and row.text.count('"') == 2
+        for number, row in enumerate(rows, 1)
+    )
+
+
+def _beside_row_names(above: list[Row], shape: Shape) -> Header | None:
+    rest = Shape(shape.separator, tuple(c - 1 for c in shape.numeric[1:]), shape.width - 1)
+    header = find_header(above, rest)
+    return replace(header, headings=(Heading(), *header.headings)) if header.headings else None
 
 
 def _is_good(row: Row, shape: Shape) -> bool:

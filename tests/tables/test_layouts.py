@@ -67,7 +67,13 @@ def test_layout_gives_the_same_rows(save: Save, text: str) -> None:
     ("text", "message"),
     [
         ("", "empty"),
-        ("time (us),signal\n", "no two columns of numbers"),
+        ("time (us),signal\n", "no rows of numbers"),
+        ("t/us,S\n0,\n1,", "no two columns of numbers"),
+        ("t/us,0,1,2,3,4,5\nS,7,9,8,9,7,8", "Transpose"),
+        ("t/us,signal,field\n0,1,3\n1,2,3\n0,1,4\n1,3,4", "several scans"),
+        ("t/us,S,2 sigma\n0,1,3\n1,2,3", "standard errors"),
+        ("t/us,S,σ²\n0,1,3\n1,2,3", "standard errors"),
+        ("t/us,S,95% error\n0,1,3\n1,2,3", "standard errors"),
         ("t,S\n40 ns,1\n80 ns,2", "bare numbers"),
         ("t/us;S\n1;1.234\n2;1.456", r'line 2: "1.234" in column 2 .* 1.234 or 1234'),
         ("t/us\tS\n1\t1,234\n2\t1,456", "1.234 or 1234"),
@@ -87,6 +93,26 @@ def test_layout_gives_the_same_rows(save: Save, text: str) -> None:
 def test_doubtful_layout_is_refused(save: Save, text: str, message: str) -> None:
     with pytest.raises(InputError, match=r"table\.csv.*" + message):
         read_measurement(save(text), time_unit="us")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# delay [ns]\tcounts\n# Exported: 2025-01-28\n# by Ada\n40\t7\n80\t9",
+        "# delay [ns]\tcounts\nMonday's run\t\n40\t7\n80\t9",
+        '"time_ns" "signal"\n"1" 40 7\n"2" 80 9',
+        '"time_ns","signal"\n"1",40,7\n"2",80,9',
+    ],
+)
+def test_header_is_found_above_remarks_and_beside_row_names(save: Save, text: str) -> None:
+    measurement = read_measurement(save(text))
+    assert (measurement.time.tolist(), measurement.value.tolist()) == ([0.04, 0.08], [7, 9])
+
+
+@pytest.mark.parametrize("above", ["log time (us),S", "# wait (us) 3\n# Monday"])
+def test_unit_of_something_else_is_not_taken_for_that_of_the_time(save: Save, above: str) -> None:
+    with pytest.raises(InputError, match="--time-unit"):
+        read_measurement(save(f"{above}\n0,7\n1,9"))
 
 
 def test_extra_zero_settles_a_decimal_mark(save: Save) -> None:
