@@ -34,7 +34,7 @@ def simulated(observable: str, changes: dict[str, object]) -> frozengas.Result:
 
 def true_signals() -> dict[float, np.ndarray]:
     changes = {"sweep.u": SIGNAL_U, "sweep.time": V * SIGNAL_TIME}
-    result = simulated("signal", changes | {"run.realizations": 500_000, "run.seed": 1})
+    result = simulated("signal", changes | {"run.realizations": 300_000, "run.seed": 1})
     return dict(zip(SIGNAL_U, OFFSET + SCALE * result.signal[:, 0], strict=True))
 
 
@@ -42,7 +42,7 @@ def true_widths(kind: str, broadening: float) -> np.ndarray:
     """In MHz, from straight lines between close detunings."""
     changes = {"sweep.u": WIDTH_U, "sweep.time": V * WIDTH_TIME, "run.seed": 2}
     grid = 3 * np.sinh(0.06 * np.arange(-80, 81))
-    result = simulated("width", changes | {"sweep.detuning": grid, "run.realizations": 50_000})
+    result = simulated("width", changes | {"sweep.detuning": grid, "run.realizations": 40_000})
     x = 0.01 * np.arange(-15_000, 15_001)
     widths = []
     for line in result.signal[0].T:
@@ -132,7 +132,7 @@ def width_studies(sets: int) -> None:
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 400
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
     print("| Data | v | u | offset | scale | Median interval of v |\n|---|---|---|---|---|---|")
     signal_studies(count)
     width_studies(count)

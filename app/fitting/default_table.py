@@ -10,7 +10,7 @@ import frozengas
 from frozengas import api, launching
 from frozengas.bundled import bundled_jobs
 from frozengas.engine import cache
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.job.job import Job
 from frozengas.result import Result
 from frozengas.wording import say
@@ -38,11 +38,20 @@ def cached_table(job: Job) -> tuple[Result, Path]:
         if (kept := _readable(path)) and kept.realizations >= job.run.realizations:
             return kept, path
         say("Computing the table for this and all later fits. If stopped, it goes on next time.")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "the run stopped early")
-            return api.run(job, path, _ranks(), overwrite=kept is None, progress=True), path
+        if _has_launcher():
+            try:
+                return _computed(job, path, "all"), path
+            except RunError:
+                say("The run on all cores failed. Going on in this process.")
+        return _computed(job, path, None), path
     finally:
         lock.release()
+
+
+def _computed(job: Job, path: Path, ranks: str | None) -> Result:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the run stopped early")
+        return api.run(job, path, ranks, overwrite=_readable(path) is None, progress=True)
 
 
 def _readable(path: Path) -> Result | None:
@@ -52,9 +61,9 @@ def _readable(path: Path) -> Result | None:
         return None  # missing or damaged
 
 
-def _ranks() -> str | None:
+def _has_launcher() -> bool:
     try:
         launching.find_mpiexec()
     except InputError:
-        return None
-    return "all"
+        return False
+    return launching.ranks_to_start("all") > 1

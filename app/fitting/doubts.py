@@ -10,6 +10,8 @@ _LOOSE = 4.0  # ratio of the ends of an interval
 _AT_EDGE = 0.01  # in the logarithm
 _LARGE_SHARE = 0.5
 _GRID_SHARE = 0.2
+_OUTLYING, _MEDIAN_MISS = 6.0, 0.6745  # in standard deviations
+_FEWEST_FOR_MEDIAN = 20
 
 
 def doubts(fit: Fit, curves: Curves) -> list[str]:
@@ -22,6 +24,7 @@ def doubts(fit: Fit, curves: Curves) -> list[str]:
         warnings += _reach("u", estimates["u"], curves.u_range, U_KNEE)
     if "scale" in fit.free and estimates["scale"].low < 0 < estimates["scale"].high:
         warnings.append("The interval of the scale includes 0: the data show no clear signal.")
+    warnings += _outlier(fit, curves)
     fitted = [estimates[name] for name in ("v", "u") if name in fit.free]
     if any(estimate.noise_share > _LARGE_SHARE for estimate in fitted):
         warnings.append(
@@ -40,6 +43,19 @@ def doubts(fit: Fit, curves: Curves) -> list[str]:
             "above all at short times."
         )
     return warnings
+
+
+def _outlier(fit: Fit, curves: Curves) -> list[str]:
+    """A typing slip or a line cut short. The median keeps it from hiding in its own χ²."""
+    data = fit.data
+    misses = np.abs(data.value - fit.curve(curves, data.time)) * np.sqrt(data.weight)
+    usual, worst = np.median(misses) / _MEDIAN_MISS, np.argmax(misses)
+    if fit.dof < _FEWEST_FOR_MEDIAN or misses[worst] <= _OUTLYING * max(usual, fit.has_errors):
+        return []
+    return [
+        f"The point at {data.time[worst]:.4g} µs, {data.value[worst]:.6g}, is much farther from "
+        "the fit than most. If it is a mistake, start its line with #."
+    ]
 
 
 def _reach(name: str, estimate: Estimate, limits: tuple[float, float], knee: float) -> list[str]:

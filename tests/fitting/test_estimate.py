@@ -132,6 +132,7 @@ def test_long_record_is_binned_without_bias(curves, times):
         (model(**TRUTH) + 3 * NOISE, 1.0, "χ² is too large"),
         (model(**TRUTH) + 3 * NOISE, 9.0, "χ² is too small"),
         (model(**TRUTH) + 9 * np.sin(4 * TIME) + NOISE, None, "residuals are correlated"),
+        (model(**TRUTH) + NOISE + 40 * (TIME == 5), None, "point at 5 µs.* much farther"),
         (900 + NOISE, None, "no clear signal"),
     ],
 )
