@@ -30,7 +30,8 @@ class Memory:
     master: float
 
     def on(self, host: Host, has_master: bool) -> float:
-        return self.worker * host.ranks + (self.master - self.worker) * has_master
+        others = host.ranks - has_master
+        return (self.worker * others if others else 0.0) + (self.master if has_master else 0.0)
 
 
 def memory(job: Job) -> Memory:
@@ -64,7 +65,8 @@ def check(job: Job, hosts: Sequence[Host]) -> None:
         )
     if shortfall := _shortfall(memory(job), hosts):
         dimension = MODELS[job.model].plan(job).dimension
-        shown = f"{dimension:,.0f}" if dimension < 1e15 else f"{min(dimension, 1e308):.2e}"
+        shown = f"{dimension:,.0f}" if dimension < 1e15 else f"{dimension:.2e}"
+        shown = shown if math.isfinite(dimension) else "over 1e308"
         fewer = "" if hosts[0].ranks == 1 else " Fewer ranks on each node leave room for more."
         raise InputError(
             f"cloud.atoms: {job.cloud.atoms:,} atoms make a Hamiltonian of dimension {shown}, and "
