@@ -58,7 +58,7 @@ def hubbard_signal(u: ArrayLike, time: ArrayLike) -> FloatArray:
 def _lorentzian(
     damping: FloatArray | float, detuning: FloatArray | float, alpha: ComplexArray
 ) -> ComplexArray:
-    return mean_inverse(alpha + 1j * detuning, 1 / np.sqrt(alpha + damping))
+    return mean_inverse(alpha + 1j * detuning, (alpha + damping) ** -0.5)
 
 
 def lorentzian_band(

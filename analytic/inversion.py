@@ -46,4 +46,6 @@ def _contour(reach: float, latest: float) -> tuple[ComplexArray, ComplexArray]:
     corners = np.concatenate([arm[::-1].conj(), line, arm])
     x, w = roots_legendre(16)
     half = np.diff(corners)[:, None] / 2
-    return (corners[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel()
+    return (corners[:-1, None] + half * (1 + x)).ravel(), np.asarray(
+        half * w, np.complex128
+    ).ravel()

@@ -36,7 +36,7 @@ def _band(equation: _Equation, alpha: ComplexArray) -> ComplexArray:
         value = equation(at, root)
         return np.asarray(root * (1 - 1e-7 * value / (equation(at, root * (1 + 1e-7)) - value)))
 
-    root = 1 / np.sqrt(alpha + 8)
+    root: ComplexArray = (alpha + 8) ** -0.5
     for shift in 8 * 0.5 ** np.arange(9):
         root = newton(alpha + shift, root)
     for _ in range(20):

@@ -38,7 +38,7 @@ def resolvent(detuning: ArrayLike, frequency: ArrayLike, broadening: ArrayLike =
     (0.6902+0.5756j)
     """
     alpha = laplace_variable(frequency, broadening)
-    return mean_inverse(alpha + 1j * real("detuning", detuning), 1 / np.sqrt(alpha))
+    return mean_inverse(alpha + 1j * real("detuning", detuning), alpha**-0.5)
 
 
 def spectrum(detuning: ArrayLike, frequency: ArrayLike, broadening: ArrayLike = 0) -> FloatArray:

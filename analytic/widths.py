@@ -70,7 +70,8 @@ def curvature_width(time: ArrayLike) -> FloatArray:
         z = 2j * held / y
         small = np.where(np.abs(z) < 1, z, 0)
         closed = np.expm1(z) - z * (np.exp(z) + 1) / 2
-        return y**2 / 8 * np.where(np.abs(z) < 1, np.polyval(series, small) * small**3, closed)
+        bracket = np.where(np.abs(z) < 1, np.polyval(series, small) * small**3, closed)
+        return np.asarray(y**2 / 8 * bracket)
 
     width = np.sqrt(-signal(0.0, held) / gas_average(slope, t.shape, held, np.zeros(())).real)
     with np.errstate(divide="ignore", over="ignore"):
