@@ -22,7 +22,9 @@ COMMANDS = (
     "plot",
     "validate",
     "merge",
+    "converge",
     "fit",
+    "figures",
 )
 """In the order of `--help`. Each module has a function of its own name."""
 

@@ -1,6 +1,5 @@
 """From a result to a figure."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
@@ -51,7 +50,7 @@ def draw(
         figure = _on_own_figure(painter, len(layout.panels), layout.columns)
         title = _title(result, kind) if look.title is None else look.title
         if title:
-            figure.suptitle("", fontsize="medium").update(style.plain(_wrapped(title, figure)))
+            style.entitle(figure, title)
         _name_shared(figure, painter.shared, len(layout.panels))
     else:
         figure = cast(Figure, given[0].figure.figure)
@@ -85,8 +84,3 @@ def _title(result: Result, kind: str) -> str:
         title += f"; {counted(result.realizations, 'realization')}"
     title += " (partial)" * (not result.complete)
     return "Scaling rule, a conjecture. From: " * (kind == "scaling") + title
-
-
-def _wrapped(title: str, figure: Figure) -> str:
-    """Matplotlib's own wrapping would read dollar signs as mathematics."""
-    return textwrap.fill(title, int(12.5 * figure.get_figwidth()), max_lines=3, placeholder=" …")

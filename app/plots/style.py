@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -90,6 +91,12 @@ def plain(text: str) -> dict[str, Any]:
     """The properties that show a user's text as it is, as in `ax.title.update(plain(text))`."""
     shown = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
     return {"text": shown, "parse_math": False, "usetex": False}
+
+
+def entitle(figure: Figure, title: str) -> None:
+    """As plain text. Matplotlib's own wrapping would read dollar signs as mathematics."""
+    lines = textwrap.fill(title, int(12.5 * figure.get_figwidth()), max_lines=3, placeholder=" …")
+    figure.suptitle("", fontsize="medium").update(plain(lines))
 
 
 def check_image(path: Path, overwrite: bool = False) -> None:

@@ -1,0 +1,160 @@
+"""The numbers behind the thesis's claims, measured with their standard errors."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from frozengas import analytic
+from frozengas.derived.catalog import build
+from frozengas.derived.halves import half_sample_error
+from frozengas.engine.arrays import FloatArray
+from frozengas.halfwidths import crossings
+from frozengas.result import Result
+
+Rows = Iterator[tuple[str, float, float]]
+"""What was measured, its value and its error."""
+
+
+def _rise(result: Result) -> Rows:
+    line = math.sqrt(math.pi) / 2 * result.time[0]
+    for i, j in np.ndindex(len(result.u), len(result.detuning)):
+        point = f"u = {result.u[i]:g}, Δ = {result.detuning[j]:g}, t = {result.time[0]:g}"
+        yield (
+            f"S/(√π t/2) at {point}",
+            result.signal[i, j, 0] / line,
+            result.signal_error[i, j, 0] / line,
+        )
+    ratio, error = result.jackknife(lambda signal: signal / signal[0, 0])
+    for k, time in enumerate(result.time):
+        yield f"S(u = {result.u[-1]:g})/S(u = 0) at t = {time:g}", ratio[-1, 0, k], error[-1, 0, k]
+        name = f"S(Δ = {result.detuning[-1]:g})/S(Δ = 0) at t = {time:g}"
+        yield name, ratio[0, -1, k], error[0, -1, k]
+
+
+def _of_width(result: Result, function: Callable[[FloatArray], float]) -> tuple[float, float]:
+    """A function of FWHM/2, which has the axes (u, time), and its error."""
+    known = build(result, "widths", {}).fwhm
+
+    def measure(signal: FloatArray) -> FloatArray:
+        above, below = crossings(result.detuning, signal)
+        return np.asarray(function((above + below) / 2 + 0 * known))  # NaN stays NaN
+
+    return float(measure(result.signal)), float(half_sample_error(result, measure))
+
+
+def _early_width(result: Result) -> Rows:
+    time = result.time
+    yield "exact t × FWHM/2 as t → 0, at u = 0", float(analytic.half_width(1e-6)) * 1e-6, 0.0
+    yield f"t × FWHM/2 at t = {time[0]:g}", *_of_width(result, lambda w: time[0] * w[0, 0])
+    early = time <= 0.3
+    exponent = _of_width(result, lambda w: _slope(np.log(time[early]), np.log(w[0, early])))
+    yield "exponent of t, up to t = 0.3", *exponent
+    yield "FWHM(t = 15)/FWHM(t = 10)", *_of_width(result, lambda w: w[0, -1] / w[0, time == 10][0])
+
+
+def _saturation(result: Result) -> Rows:
+    table = build(result, "widths", {"u": 0, "time": 15})
+    yield "exact FWHM as t → ∞, at u = 0", 2 * float(analytic.half_width(np.inf)), 0.0
+    yield "exact FWHM at t = 15", 2 * float(analytic.half_width(15)), 0.0
+    yield "FWHM at t = 15", table.fwhm.item(), table.fwhm_error.item()
+
+
+def _minimum(result: Result) -> Rows:
+    u = result.u
+    near = (u > 0.1) & (u <= 0.5)
+
+    def vertex(width: FloatArray) -> float:
+        square, linear, _ = np.linalg.pinv(np.vander(u[near], 3)) @ width[near, -1]
+        return float(-linear / (2 * square))
+
+    def excess(width: FloatArray, other: float) -> float:
+        return float((width[u == other, -1] - width[u == 0.25, -1]).item())
+
+    yield "FWHM/2 at u = 0.25, t = 15", *_of_width(result, lambda w: w[u == 0.25, -1].item())
+    for other in (0, 0.5, 1):
+        yield f"excess at u = {other:g}", *_of_width(result, partial(excess, other=other))
+    yield "u at the minimum of a parabola", *_of_width(result, vertex)
+
+
+def _slopes(result: Result) -> Rows:
+    def slope(width: FloatArray, low: float, high: float) -> float:
+        inside = (result.u >= low) & (result.u <= high)
+        return _slope(result.u[inside], width[inside, -1])
+
+    for low, high in ((1, 3.5), (3.5, 8), (1, 2), (2, 3.5), (3.5, 5), (5, 8)):
+        name = f"slope of FWHM/2 from u = {low:g} to {high:g}"
+        yield name, *_of_width(result, partial(slope, low=low, high=high))
+    change = _of_width(result, lambda w: slope(w, 3.5, 8) - slope(w, 1, 3.5))
+    yield "change of slope at u = 3.5", *change
+
+
+def _split(result: Result) -> Rows:
+    detuning = result.detuning
+
+    def dip(signal: FloatArray) -> FloatArray:
+        """How far the lower of the two sides rises above resonance: positive if split."""
+        sides = (signal[:, side].max(axis=1) for side in (detuning < 0, detuning > 0))
+        return np.asarray(np.minimum(*sides) / signal[:, detuning == 0][:, 0] - 1)
+
+    depth, error = dip(result.signal), half_sample_error(result, dip)
+    worst = np.unravel_index(depth.argmax(), depth.shape)
+    yield f"split lines among {depth.size}", float((depth > 2 * error).sum()), math.nan
+    point = f"u = {result.u[worst[0]]:g}, t = {result.time[worst[1]]:g}"
+    yield f"deepest dip at resonance, over the height (at {point})", depth[worst], error[worst]
+
+
+def _approximations(result: Result) -> Rows:
+    """The root mean square difference from the simulated spectrum, at the widest broadening."""
+    frequency, broadening = result.frequency, result.broadening[-1]
+
+    def distances(spectrum: FloatArray, at: tuple[int, int], theories: FloatArray) -> FloatArray:
+        each = np.sqrt(np.mean((theories - spectrum[at][-1]) ** 2, axis=-1))
+        return np.concatenate([each, each[1:] - each[0]])
+
+    for i, j in np.ndindex(len(result.u), len(result.detuning)):
+        u, detuning = result.u[i], result.detuning[j]
+        if u == 0:
+            continue
+        theories = {
+            "CPA": analytic.cpa(u, detuning, frequency, broadening),
+            "Cayley tree": analytic.cayley(u, detuning, frequency, broadening),
+        }
+        if (u, detuning) == (1, 0):
+            theories["Hubbard band"] = analytic.hubbard_resolvent(u, frequency, broadening)
+        measure = partial(distances, at=(i, j), theories=np.real(list(theories.values())))
+        names = [f"rms distance of the {name}" for name in theories]
+        names += [f"excess of the {name} over the CPA" for name in list(theories)[1:]]
+        for name, value, error in zip(names, *result.jackknife(measure, "spectrum"), strict=True):
+            yield f"{name} at u = {u:g}, Δ = {detuning:g}", value, error
+
+
+def _slope(x: FloatArray, y: FloatArray) -> float:
+    centered = x - x.mean()
+    return float(centered @ y / (centered @ centered))
+
+
+CLAIMS: dict[str, tuple[str, Callable[[Result], Rows]]] = {
+    "linear rise": ("figure-rise", _rise),
+    "1/t width": ("figure-width-time", _early_width),
+    "FWHM of 4.6v": ("figure-width-u", _saturation),
+    "minimum near u = v/4": ("figure-width-u", _minimum),
+    "change of slope near u = 3.5v": ("figure-width-u", _slopes),
+    "no split line": ("figure-width-u", _split),
+    "CPA is closest": ("figure-spectrum", _approximations),
+}
+"""The job that tests each claim, and how."""
+
+
+def as_csv(results: dict[str, Result]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["claim", "quantity", "realizations", "value", "error"])
+    for claim, (job, measure) in CLAIMS.items():
+        for quantity, value, error in measure(results[job]):
+            count = results[job].realizations if error != 0 else 0
+            writer.writerow([claim, quantity, count, f"{value:.6g}", f"{error:.2g}"])
+    return text.getvalue()
