@@ -1,0 +1,1 @@
+"""From clouds of N atoms to the infinite gas."""

@@ -1,0 +1,75 @@
+"""The limit N → ∞ at every (u, Δ, t), by weighted least squares on the law."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from frozengas.convergence.law import Law
+from frozengas.engine.arrays import FloatArray
+
+_BEND = 0.5  # the drift at N departs from its law by up to this times (1 + u·t)/N, as measured
+_SPAN = 4  # of the largest size over the smallest; closer sizes cannot tell the law from noise
+
+
+@dataclass(frozen=True)
+class Limit:
+    """NaN wherever the sizes are too small to tell."""
+
+    value: FloatArray
+    statistical: FloatArray
+    systematic: FloatArray
+    coefficients: FloatArray
+    """Of the law's terms, along the last axis."""
+    used: NDArray[np.bool_]
+    """The sizes in each fit, along the last axis."""
+
+
+def extrapolate(
+    law: Law, atoms: FloatArray, signal: FloatArray, covariance: FloatArray, reach: FloatArray
+) -> Limit:
+    """`signal` has the sizes on its last axis, and `covariance` on its last two. `reach` is u·t.
+
+    The systematic error has two parts, added in quadrature: the shift that the law's next term
+    makes, less what noise explains; and the shift from the largest bend of the law that has been
+    measured, which noisy data could hide.
+    """
+    reach = np.broadcast_to(reach, signal.shape[:-1])[..., None]
+    used = atoms >= np.maximum(reach, law.fewest_atoms)
+    is_wide = atoms[-1] >= _SPAN * np.where(used, atoms, np.inf).min(axis=-1)
+    can_tell = is_wide & (used.sum(axis=-1) >= law.sizes_needed)
+    error = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
+    # At t = 0 every error is zero, and any weights will do.
+    error = np.maximum(error, 1e-6 * error.max(axis=-1, keepdims=True) + 1e-300)
+    precision = np.where(used, error.min(axis=-1, keepdims=True) / error, 0.0)
+
+    fit = _estimator(atoms, law.powers, precision)
+    weights = fit[..., 0, :]
+    shift_weights = _estimator(atoms, (*law.powers, law.next_power), precision)[..., 0, :] - weights
+    parameters = np.einsum("...ps,...s->...p", fit, signal)
+    value, coefficients = parameters[..., 0], parameters[..., 1:]
+
+    shift = np.vecdot(shift_weights, signal)
+    seen = np.maximum(shift**2 - _variance(shift_weights, covariance), 0)
+    drift = coefficients @ atoms ** -np.array(law.powers)[:, None]
+    hidden = np.vecdot(weights, drift * _BEND * (1 + reach) / atoms)
+    blank = np.where(can_tell, 1.0, np.nan)
+    return Limit(
+        blank * value,
+        blank * np.sqrt(_variance(weights, covariance)),
+        blank * np.sqrt(seen + hidden**2),
+        blank[..., None] * coefficients,
+        used & can_tell[..., None],
+    )
+
+
+def _estimator(atoms: FloatArray, powers: tuple[float, ...], precision: FloatArray) -> FloatArray:
+    """The matrices that take signals to the limit and the coefficients."""
+    exponents = np.array([0, *powers])
+    design = (atoms[-1] / atoms[:, None]) ** exponents
+    inverse = np.linalg.pinv(precision[..., None] * design, rtol=1e-13)
+    return np.asarray(atoms[-1] ** exponents[:, None] * inverse * precision[..., None, :])
+
+
+def _variance(weights: FloatArray, covariance: FloatArray) -> FloatArray:
+    return np.maximum(np.einsum("...i,...ij,...j->...", weights, covariance, weights), 0)

@@ -1,0 +1,60 @@
+"""How the signal depends on N. docs/infinite-gas.md has the measurements behind this."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from frozengas.engine.arrays import FloatArray
+from frozengas.engine.job.job import Job
+from frozengas.engine.models import MODELS
+
+
+@dataclass(frozen=True)
+class Law:
+    """S(N) = S(∞) + Σ aₚ/Nᵖ, over the `powers`."""
+
+    powers: tuple[float, ...]
+    next_power: float
+    """Of the first term that is left out."""
+    fewest_atoms: int
+
+    @property
+    def sizes_needed(self) -> int:
+        """One for the limit, one for each term, and one to test the law."""
+        return len(self.powers) + 2
+
+    def __str__(self) -> str:
+        names = {1 / 3: "N^(1/3)", 2 / 3: "N^(2/3)", 1: "N"}
+        terms = (f"{letter}/{names[p]}" for letter, p in zip("ab", self.powers, strict=False))
+        return " + ".join(["S(N) = S(∞)", *terms])
+
+
+# The atoms beyond a radius R would add Σ 1/r⁶ ∝ 1/R³ ∝ 1/N, in every cloud.
+_UNIFORM = Law((1,), 2, 4)
+# Within a distance r of the probe, a Gaussian's density falls by (r/σ)² ∝ 1/N^(2/3).
+_CURVED = Law((2 / 3, 1), 4 / 3, 16)
+# The share of the atoms that lie near the surface is ∝ 1/N^(1/3).
+_SURFACE = Law((1 / 3, 1), 2 / 3, 16)
+
+
+def has_central_probe(job: Job) -> bool:
+    return "cloud.probe" in MODELS[job.model].keys and job.cloud.probe == "center"
+
+
+def law(job: Job) -> Law:
+    if job.cloud.shape == "gaussian":
+        return _CURVED
+    return _UNIFORM if job.cloud.shape == "box" or has_central_probe(job) else _SURFACE
+
+
+def reach(job: Job) -> FloatArray:
+    """u·t, with axes (u, 1, time). In fewer atoms than this, excitations fill the whole cloud."""
+    rate = job.u
+    if "interaction.w" in MODELS[job.model].keys:  # excitations also travel by K and by wK
+        rate = np.maximum(rate, max(1.0, abs(job.interaction.w)))
+    return rate[:, None, None] * job.time
+
+
+def fewest_atoms(job: Job) -> FloatArray:
+    """From which the law holds, with the axes of `reach`."""
+    return np.maximum(reach(job), law(job).fewest_atoms)
