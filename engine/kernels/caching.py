@@ -11,6 +11,7 @@ from typing import Any
 import filelock
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.dispatcher import Dispatcher
 from numba.core.registry import cpu_target
 
 from frozengas.engine import cache
@@ -31,6 +32,26 @@ def _folder() -> Path:
     return root / name
 
 
+def _sources(function: Callable[..., Any]) -> set[Path]:
+    """The files whose code may be compiled into a kernel: its own, and those that it imports."""
+    files = {Path(function.__code__.co_filename)}
+    for value in function.__globals__.values():
+        if isinstance(value, Dispatcher) and value.py_func.__globals__ is not function.__globals__:
+            files |= _sources(value.py_func)
+    return files
+
+
+def _stamp(function: Callable[..., Any]) -> str:
+    """Numba looks only at a kernel's own file, and would keep stale copies of those it calls."""
+    files = _sources(function) | {Path(__file__).with_name(x) for x in ("jit.py", "vectors.py")}
+    return hashlib.sha256(b"".join(map(_text, sorted(files)))).hexdigest()
+
+
+@functools.cache
+def _text(path: Path) -> bytes:
+    return path.read_bytes()
+
+
 class SharedCache(FunctionCache):  # type: ignore[misc]
     """The first rank to miss a kernel compiles it, while the others wait and then load it.
 
@@ -44,6 +65,7 @@ class SharedCache(FunctionCache):  # type: ignore[misc]
             super().__init__(function)
         finally:
             numba.config.CACHE_DIR = previous
+        self._cache_file._source_stamp = _stamp(function)
         self._lock_path = Path(self.cache_path, f"{function.__name__}.lock")
         self._held = contextlib.ExitStack()
 

@@ -1,15 +1,13 @@
 """Dipole-dipole couplings K(r), in units of v at density 1: in plain NumPy, and for kernels."""
 
-import math
-
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
+from frozengas.engine.job.lab import COUPLING_CONSTANTS
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.kernels.vectors import Vector, rint, sqrt
 
-_ALIGNED = 9 * math.sqrt(3) / (16 * math.pi**1.5)
-_ISOTROPIC = 3 / (4 * math.pi**1.5)
+_ALIGNED, _ISOTROPIC = (1 / COUPLING_CONSTANTS[form] for form in ("aligned", "isotropic"))
 
 # Both forms are K = (a + b cos²θ) / r³. These are (a, b).
 _FORMS = {"aligned": (_ALIGNED, -3 * _ALIGNED), "isotropic": (-_ISOTROPIC, 0.0)}

@@ -102,25 +102,12 @@ def eigh_chain(diagonal: FloatArray, bonds: FloatArray) -> tuple[FloatArray, Flo
     n = len(diagonal)
     levels, scratch, vectors = aligned(n), aligned(n), aligned(n, n).T
     levels[:], scratch[: n - 1] = diagonal, bonds
-    work, integers, info = (
-        aligned(1 + 4 * n + n * n),
-        np.empty(3 + 5 * n, np.intc),
-        np.zeros(1, np.intc),
-    )
+    work, integers = aligned(1 + 4 * n + n * n), np.empty(3 + 5 * n, np.intc)
+    info = np.zeros(1, np.intc)
     _call(
-        "dstedc",
-        b"I",
-        n,
-        levels,
-        scratch,
-        vectors,
-        n,
-        work,
-        work.size,
-        integers,
-        integers.size,
-        info,
-    )
+        "dstedc", b"I", n, levels, scratch, vectors, n,
+        work, work.size, integers, integers.size, info,
+    )  # fmt: skip
     if info[0]:
         raise RunError(f"LAPACK could not diagonalize a chain of {n} sites (dstedc: {info[0]})")
     return levels, vectors

@@ -30,7 +30,7 @@ from frozengas.engine.kernels.vectors import (
 )
 
 _TILE = WIDTH * WIDTH
-_AHEAD = 3072 // _TILE  # tiles in 12 kB: the CPU's own prefetching is too timid for main memory
+_AHEAD = 768 // _TILE  # tiles in 3 kB: the CPU's own prefetching is too timid for main memory
 _LARGEST = 2.0**31 - 1
 
 
@@ -100,14 +100,15 @@ def _fill(matrix: Packed, atoms: FloatArray, law: Law, scratch: FloatArray) -> i
 def multiply(matrix: Packed, vector: FloatArray, product: FloatArray, backward: bool) -> None:
     """product = matrix × vector. Going `backward` every other time starts on what is in cache."""
     tiles, x, y = view(matrix.tiles, _TILE), view(vector, WIDTH), view(product, WIDTH)
-    side, ahead = len(vector) // WIDTH, -_AHEAD if backward else _AHEAD
+    side, direction = len(vector) // WIDTH, -1 if backward else 1
     for j in range(side):
         y[j] = 0.0
     for step in range(side):
         p = side - 1 - step if backward else step
         start, xp, yp = p * (p + 1) // 2, stretch(x[p], _TILE), repeat(0.0, _TILE)
-        for j in range(p, -1, -1) if backward else range(0, p + 1, 1):
-            prefetch(tiles, start + j + ahead)
+        for count in range(p + 1):
+            j = p * backward + direction * count
+            prefetch(tiles, start + j + direction * _AHEAD)
             a = tiles[start + j]
             yp += a * x[j]
             y[j] += fold(a * xp, WIDTH)

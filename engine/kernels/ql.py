@@ -22,7 +22,7 @@ from frozengas.engine.kernels.vectors import (
 
 # Bonds far below `top` shrink with every sweep. Held above this, they never underflow to 0/0.
 _FLOOR = 1e-60
-_EPSILON = 2.0**-53
+_EPSILON = 2.0**-52
 _SWEEPS_PER_LEVEL = 30  # LAPACK's limit; under 2 are typical
 
 
@@ -58,14 +58,19 @@ def _sweep(
 def _converge(work: FloatArray, start: int, last: int, tolerance: float) -> bool:
     """Diagonalize the chains in rows `start` to `last`. False if one does not converge."""
     d, e, z = view(work[0], WIDE), view(work[1], WIDE), view(work[2], WIDE)
-    top = view(work[3], WIDE)[0]
+    top, norm = view(work[3], WIDE)[0], repeat(0.0, WIDE)
+    for i in range(start, last + 1):
+        row = magnitude(d[i]) + e[i]
+        norm = where(row > norm, row, norm)
+    # A sweep blurs the shift by the rounding of the largest row, so finer bonds may never shrink.
+    negligible = tolerance + _EPSILON * norm
     for _ in range(_SWEEPS_PER_LEVEL * (last - start + 1)):
         # Move each top past its negligible bonds, and pick up the 2×2 block where it stops.
         upper, lower, bond = repeat(0.0, WIDE), repeat(0.0, WIDE), repeat(1.0, WIDE)
         i = start
         while i < last and anywhere((i <= top) & (top < last)):
             here = top == i
-            done = here & (magnitude(e[i]) <= tolerance + _EPSILON * magnitude(d[i]))
+            done = here & (magnitude(e[i]) <= negligible)
             upper, lower = where(here, d[i], upper), where(here, d[i + 1], lower)
             bond = where(here, e[i], bond)
             e[i], top = where(done, 0.0, e[i]), where(done, top + 1, top)
