@@ -9,9 +9,10 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.clouds import SHAPES
-from frozengas.engine.job.values import Grid, ends, expand
+from frozengas.engine.job.values import Grid, expand
 from frozengas.engine.models.model import Batch, Model, Plan
-from frozengas.engine.sparse.problem import Problem, plan
+from frozengas.engine.sparse.planning import plan
+from frozengas.engine.sparse.problem import Problem
 
 if TYPE_CHECKING:
     from frozengas.engine.clouds.sampler import Sampler
@@ -31,7 +32,7 @@ class Sparse(Model):
             chosen.batch,
             dimension=job.cloud.atoms + 1,
             memory=chosen.memory,
-            work=_work(job, chosen.method),
+            work=chosen.cost,
         )
 
     def __init__(self, job: Job, sampler: Sampler) -> None:
@@ -63,16 +64,18 @@ def _problem(job: Job) -> Problem:
         broadening=optional(spectrum.broadening if spectrum else None),
         power=optional(localization.power if localization else None),
         radius_edges=optional(localization.radius if localization else None),
+        **_spacing(job),
     )
 
 
-def _work(job: Job, method: str) -> float:
-    """The reduction costs N² for each row of the tridiagonal matrix, and each point its square."""
-    n, sweep = job.cloud.atoms + 1, job.sweep
-    points = len(sweep.u) * len(sweep.detuning)
-    if method == "syevr" or job.localization:
-        return float(points * n * n * (n + len(sweep.time)))
-    rows = float(n)
-    if "lanczos" in method.lower():
-        rows = min(n, 20 + 1.1 * math.sqrt(n * ends(sweep.u)[1] * ends(sweep.time)[1]))
-    return rows * (n * n + points * (20 * rows + 4 * len(sweep.time)))
+def _spacing(job: Job) -> dict[str, float]:
+    """What the method depends on, of fixed positions. They may be in any unit."""
+    if job.cloud.positions is None:
+        return {}
+    from scipy.spatial import KDTree
+
+    positions = np.array(job.cloud.positions)
+    nearest = np.asarray(KDTree(positions).query(positions, k=2)[0])[:, 1]
+    # In a gas, half of the atoms have no neighbor in a ball of volume ln 2/n.
+    density = math.log(2) / (4 / 3 * math.pi) * min(float(np.median(nearest)), 1.0) ** -3
+    return {"closest": float(nearest.min()), "density": max(density, 1.0)}

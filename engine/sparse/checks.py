@@ -5,15 +5,13 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import RunError
 from frozengas.engine.kernels.couplings import coupling_rows, couplings, row_blocks
-from frozengas.engine.kernels.lapack import eigh
-from frozengas.engine.sparse.direct import Values, hamiltonian, observe, radial_weights
+from frozengas.engine.kernels.lapack import eigh_chain
+from frozengas.engine.sparse.direct import Values, eigenstates, hamiltonian, observe, radial_weights
 from frozengas.engine.sparse.problem import Problem
 from frozengas.engine.sparse.reductions import OneByOne, chain_at, quantum
 
 _AGREEMENT = 1e-8  # what the solvers promise where rounding is smaller
-_ROUNDING = (
-    200 * np.finfo(float).eps
-)  # times ‖H‖t; benchmarks/peak_difference.py measures the margin
+_ROUNDING = 200 * np.finfo(float).eps  # times ‖H‖t; benchmarks/accuracy.py measures the margin
 _PROBES = 3
 _LEAK_SAMPLES = 256
 
@@ -33,18 +31,18 @@ class SpotCheck:
         matrix = hamiltonian(
             couplings(self._cloud, problem.form, problem.period), self._u, self._detuning
         )
-        return self._compare(found, observe(problem, self._cloud, *eigh(matrix)))
+        expected = observe(problem, self._cloud, *eigenstates(matrix, problem.horizon))
+        return self._compare(found, expected)
 
     def by_residual(self, found: Values, reduction: OneByOne, chain: FloatArray) -> float:
         """Test each link from cloud to values, without a dense matrix of the size of the cloud.
 
         The chain must be the Hamiltonian in its basis, nothing may leak from its end, and
-        `dsyevr` must get the same values from it. Returns the largest difference in those.
+        LAPACK must get the same values from it. Returns the largest difference in those.
         """
         problem = self._problem
         self._test_basis(reduction, chain)
-        diagonal, bonds = chain_at(chain, self._u, self._detuning)
-        levels, vectors = eigh(np.diag(diagonal) + np.diag(bonds, 1) + np.diag(bonds, -1))
+        levels, vectors = eigh_chain(*chain_at(chain, self._u, self._detuning))
 
         half = problem.horizon / 2
         time = (np.arange(_LEAK_SAMPLES) + 0.5) * half / _LEAK_SAMPLES
@@ -62,9 +60,7 @@ class SpotCheck:
         diagonal, bonds = chain[0, 1:, None], chain[1, 1:-1, None]
         y = np.random.default_rng(0).normal(size=(len(diagonal), _PROBES))
         y /= np.linalg.norm(y, axis=0)
-        inner = np.vstack(
-            [y[:-1], np.zeros(_PROBES)]
-        )  # the last site has a neighbor beyond the cut
+        inner = np.vstack([y[:-1], np.zeros(_PROBES)])  # the last site's neighbor is cut off
         moved = diagonal * inner
         moved[1:] += bonds * inner[:-1]
         moved[:-1] += bonds * inner[1:]
@@ -96,7 +92,7 @@ class SpotCheck:
             units["spectrum"] = 1 / problem.broadening[:, None]
         differences = [(np.abs(found[x] - expected[x]) / units.get(x, 1)).max() for x in expected]
         largest = float(np.max(differences))
-        self._require("the difference from dsyevr", largest, _AGREEMENT, problem.horizon)
+        self._require("the difference from LAPACK", largest, _AGREEMENT, problem.horizon)
         return largest
 
     def _require(self, what: str, size: float, allowed: float, time: float) -> None:

@@ -8,11 +8,12 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.kernels.couplings import couplings, radii
 from frozengas.engine.kernels.lapack import eigh
-from frozengas.engine.sparse.problem import Problem
+from frozengas.engine.sparse.problem import Problem, is_stiff
 
 Values = dict[str, FloatArray]
 
 _ELEMENTS_AT_ONCE = 2**16
+_LOW = 0.01  # levels below this share of the largest are solved again
 
 
 def pieces(length: int, rows: int) -> list[slice]:
@@ -27,6 +28,24 @@ def hamiltonian(coupling: FloatArray, u: float, detuning: float) -> FloatArray:
     matrix[1:, 1:] *= u
     matrix[0, 0] = detuning
     return matrix
+
+
+def eigenstates(matrix: FloatArray, horizon: float) -> tuple[FloatArray, FloatArray]:
+    """Levels and eigenvectors (columns), with phases that are right up to the time `horizon`.
+
+    `dsyevr` errs by ε‖H‖ in every level, and a very close pair makes ‖H‖ huge. But its vectors
+    do set the pair's states apart, so the others are found again among themselves.
+    """
+    levels, vectors = eigh(matrix)
+    low = np.arange(len(levels))
+    while is_stiff(norm := np.abs(levels[low]).max(), horizon):
+        low = low[np.abs(levels[low]) < _LOW * norm]
+        if len(low) == 0:
+            break
+        basis = vectors[:, low]
+        levels[low], turn = eigh(basis.T @ (matrix @ basis))
+        vectors[:, low] = basis @ turn
+    return levels, vectors
 
 
 def radial_weights(problem: Problem, cloud: FloatArray) -> Values:
@@ -68,8 +87,7 @@ def solve_directly(problem: Problem, positions: FloatArray, values: Values) -> N
     for r, cloud in enumerate(positions):
         coupling = couplings(cloud, problem.form, problem.period)
         for i, j in np.ndindex(len(problem.u), len(problem.detuning)):
-            point = observe(
-                problem, cloud, *eigh(hamiltonian(coupling, problem.u[i], problem.detuning[j]))
-            )
+            matrix = hamiltonian(coupling, problem.u[i], problem.detuning[j])
+            point = observe(problem, cloud, *eigenstates(matrix, problem.horizon))
             for name, value in point.items():
                 values[name][r, i, j] = value

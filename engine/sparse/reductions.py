@@ -30,7 +30,9 @@ def chain_at(chain: FloatArray, u: float, detuning: float) -> tuple[FloatArray, 
 
 def quantum(problem: Problem) -> float:
     """The step to which Lanczos rounds the couplings between distant s atoms."""
-    return _QUANTUM_PHASE / max(problem.largest_u * problem.horizon, 4)
+    # Fixed positions may be a lattice, whose equal couplings all round the same way.
+    phase = _QUANTUM_PHASE if problem.closest is None else _QUANTUM_PHASE / 8
+    return phase / max(problem.largest_u * problem.horizon, 4)
 
 
 class Householder:
@@ -67,21 +69,23 @@ class Dsytrd(OneByOne):
         self._problem = problem
         self._matrix = aligned(problem.atoms + 1, problem.atoms + 1)
         self._chain = aligned(2, problem.atoms + 1)
+        self._scales: FloatArray | None = None  # until the basis is formed, which few clouds need
 
     def _reduce(self, cloud: FloatArray, chain: FloatArray) -> int:
         for rows in row_blocks(len(cloud)):
             self._matrix[rows] = coupling_rows(
                 cloud, rows, self._problem.form, self._problem.period
             )
-        scales = lapack.tridiagonalize(self._matrix, self._chain)
+        self._scales = lapack.tridiagonalize(self._matrix, self._chain)
         chain[0], chain[1] = self._chain[0], np.abs(self._chain[1])
-        if self._problem.localized:
-            lapack.form_basis(self._matrix, scales)
-            # The other reductions give positive bonds, and the kernels count on them.
-            self._matrix[1:] *= np.cumprod(np.copysign(1, self._chain[1, :-1]))[:, None]
         return len(cloud)
 
     def to_atoms(self, states: FloatArray) -> FloatArray:
+        if self._scales is not None:
+            lapack.form_basis(self._matrix, self._scales)
+            # The other reductions give positive bonds, and the kernels count on them.
+            self._matrix[1:] *= np.cumprod(np.copysign(1, self._chain[1, :-1]))[:, None]
+            self._scales = None
         return self._matrix[1 : len(states) + 1, 1:].T @ states
 
 
@@ -102,9 +106,8 @@ class Lanczos(OneByOne):
     def _reduce(self, cloud: FloatArray, chain: FloatArray) -> int:
         problem = self._problem
         start = np.zeros(self._work.shape[1])
-        start[: problem.atoms] = coupling_rows(cloud, slice(0, 1), problem.form, problem.period)[
-            0, 1:
-        ]
+        probe = coupling_rows(cloud, slice(0, 1), problem.form, problem.period)
+        start[: problem.atoms] = probe[0, 1:]
         if self._packer is None:  # at u = 0 the s′ atom sees one state, and nothing else moves
             bond = np.sqrt(np.sum(start**2))
             chain[:, :2] = (0, 0), (bond, 0)

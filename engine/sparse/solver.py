@@ -11,7 +11,8 @@ from frozengas.engine.sparse.chains import ChainSolver
 from frozengas.engine.sparse.checks import SpotCheck
 from frozengas.engine.sparse.direct import Values, solve_directly
 from frozengas.engine.sparse.localization import localize
-from frozengas.engine.sparse.problem import Plan, Problem, plan
+from frozengas.engine.sparse.planning import Plan, plan
+from frozengas.engine.sparse.problem import Problem
 from frozengas.engine.sparse.reductions import REDUCTIONS, OneByOne
 
 
@@ -102,4 +103,5 @@ class Solver:
 
     def _place(self, index: int, point: int) -> str:
         i, j = divmod(point, len(self._problem.detuning))
-        return f"realization {index} at u = {self._problem.u[i]:g}, detuning = {self._problem.detuning[j]:g}"
+        u, detuning = self._problem.u[i], self._problem.detuning[j]
+        return f"realization {index} at u = {u:g}, detuning = {detuning:g}"
