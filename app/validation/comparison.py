@@ -36,7 +36,7 @@ def within(
     )
 
 
-def outside(values: FloatArray, low: ArrayLike, high: ArrayLike) -> FloatArray:
+def outside(values: FloatArray, low: FloatArray | float, high: FloatArray | float) -> FloatArray:
     """How far each value is above `high` (positive) or below `low` (negative)."""
     return np.asarray(np.maximum(values - high, 0) + np.minimum(values - low, 0))
 
@@ -63,7 +63,7 @@ class Comparison:
     mean: FloatArray
     error: FloatArray
     expected: ArrayLike
-    allowance: ArrayLike
+    allowance: FloatArray | float
     least: ArrayLike = 0.0
     most: ArrayLike = 1.0
     mean_square: ArrayLike = np.inf

@@ -47,18 +47,21 @@ class Pairs:
 
     @property
     def rivalry(self) -> FloatArray:
-        """For each u, the rate in units of v of all that disturbs the atom and its neighbors."""
+        """For each u, the rate in units of v of all that disturbs the atom and its neighbors.
+
+        Other primed atoms count threefold, as they take neighbors away.
+        """
         job, u, w = self.job, self.job.u, abs(self.job.interaction.w)
         others = self.neighbors > 1
         if job.model == "cesium":
             return (1 + u + w) * others
         shared_spin = self.form == "1/2"
-        return (u + shared_spin) * others + (1 + w) * (self.primed - 1) / self.neighbors
+        return (u + shared_spin) * others + (3 + w) * (self.primed - 1) / self.neighbors
 
     @property
     def exact(self) -> NDArray[np.bool_]:
         """The u at which nothing does."""
-        return self.rivalry == 0
+        return np.asarray(self.rivalry == 0)
 
     @property
     def independent(self) -> bool:

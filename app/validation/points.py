@@ -57,4 +57,5 @@ class Points:
 def spread(mask: ArrayLike, most: int) -> IntArray:
     """The indices at which `mask` is true, thinned evenly to `most` if there are more."""
     indices = np.flatnonzero(mask)
-    return indices[np.linspace(0, len(indices) - 1, min(most, len(indices))).round().astype(int)]
+    places = np.linspace(0, len(indices) - 1, min(most, len(indices)))
+    return np.asarray(indices[places.round().astype(int)])

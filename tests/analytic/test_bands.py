@@ -1,4 +1,4 @@
-"""Chapter 4. The approximations are solved again by methods that cannot leave the physical branch."""
+"""Chapter 4. The approximations are solved again by a method that stays on the physical branch."""
 
 import mpmath as mp
 import numpy as np
