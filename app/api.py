@@ -1,6 +1,7 @@
 """`frozengas.run` and `frozengas.load`."""
 
 import os
+import re
 import signal
 import tempfile
 import warnings
@@ -36,17 +37,15 @@ def run(
     After `run.wall_time` or USR1, the result is returned with `complete` false. Ctrl-C and TERM
     save the work, and then have their usual effect.
     """
-    if not isinstance(job, Job):
-        job = Job(**job) if isinstance(job, Mapping) else Job.from_file(job)
     path = None if output is None else Path(output)
     count = launching.ranks_to_start(ranks)
     with stopping.listening():
         if count > 1:
-            result = _run_elsewhere(job, path, count, overwrite, progress)
+            result = _run_elsewhere(_as_job(job), path, count, overwrite, progress)
         else:
             result = _run_here(job, path, overwrite, progress)
         reason = stopping.signaled()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if reason == stopping.SIGNALS[number]:
             signal.raise_signal(number)
     if result is None:
@@ -67,16 +66,25 @@ class _Warner(runner.Watcher):
         warnings.warn(message, stacklevel=2)
 
 
-def _run_here(job: Job, path: Path | None, overwrite: bool, progress: bool) -> Result | None:
+_JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def _as_job(job: _JobLike) -> Job:
+    if isinstance(job, Job):
+        return job
+    return Job(**job) if isinstance(job, Mapping) else Job.from_file(job)
+
+
+def _run_here(job: _JobLike, path: Path | None, overwrite: bool, progress: bool) -> Result | None:
     def task(team: Team) -> Result:
         watcher: runner.Watcher = _Warner()
         if progress:
             from frozengas.progress import Progress
 
             watcher = Progress()
-        return Result(runner.run(team, job, path, overwrite, watcher).record)
+        return Result(runner.run(team, _as_job(job), path, overwrite, watcher).record)
 
-    return lead(task, share=True)
+    return lead(task, share=True, purpose=job.to_toml() if isinstance(job, Job) else repr(job))
 
 
 def _run_elsewhere(
@@ -88,9 +96,15 @@ def _run_elsewhere(
         path = path or Path(name, "result.h5")
         arguments = ["run", str(source), f"--output={path}", *["--overwrite"] * overwrite]
         code = launching.run_ranks(ranks, arguments, None if progress else log)
-        if code in (0, 75):
-            return load(path) if path.exists() else None
         log.seek(0)
         said = log.read().decode(errors="replace").replace(f"{source}: ", "")
+        for warning in re.findall("^Warning: (.*)", said, re.MULTILINE):
+            warnings.warn(warning, stacklevel=3)
+        if code in (0, 75):
+            result = load(path) if path.exists() else None
+            # Ranks that were stopped as they started have not looked at the file.
+            return (
+                result if result and (code == 0 or result.job.to_toml() == job.to_toml()) else None
+            )
     message = said.rpartition("frozengas: ")[2].strip() or "the run failed, as printed above."
     raise InputError(message) if code == 2 else RunError(message)

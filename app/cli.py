@@ -9,9 +9,9 @@ import time
 import traceback
 from typing import Annotated, NoReturn
 
-from frozengas.engine.errors import InputError, describe
+from frozengas.engine.errors import InputError, RunError, describe
 from frozengas.engine.scheduler import stopping
-from frozengas.engine.scheduler.launchers import launch
+from frozengas.engine.scheduler.launchers import Launch, launch
 from frozengas.wording import say
 
 COMMANDS = (
@@ -25,11 +25,13 @@ COMMANDS = (
     "converge",
     "fit",
     "figures",
+    "doctor",
 )
 """In the order of `--help`. Each module has a function of its own name."""
 
-_ON_ALL_RANKS = {"run", "figures"}
+_ON_ALL_RANKS = {"run", "figures", "doctor"}
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_DEFERENCE = 4.0
 _EXIT_CODES = "Exit codes: 0 done, 1 failed, 2 bad input, 75 stopped early with its work saved."
 
 
@@ -42,8 +44,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    started = launch()
-    code = _dispatch(is_echo=is_team and started is not None and started.rank > 0)
+    code = _dispatch(launch() if is_team else None)
     with contextlib.suppress(OSError):
         sys.stdout.flush()
     if not is_team:
@@ -56,8 +57,8 @@ def main() -> NoReturn:
     os._exit(code)
 
 
-def _dispatch(is_echo: bool) -> int:
-    """Run the command. `is_echo` marks a rank whose bad input rank 0 has too, and reports."""
+def _dispatch(started: Launch | None) -> int:
+    """Run the command. `started` is given if it is one for all ranks."""
     import typer
 
     def show_version(wanted: bool) -> None:
@@ -94,11 +95,11 @@ def _dispatch(is_echo: bool) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except Exception as error:
-        return _report(error, is_echo)
+        return _report(error, started)
     return int(code or 0)
 
 
-def _report(error: Exception, is_echo: bool) -> int:
+def _report(error: Exception, started: Launch | None) -> int:
     if os.environ.get("FROZENGAS_DEBUG"):
         traceback.print_exception(error)
     if format_message := getattr(error, "format_message", None):  # a wrong option or argument
@@ -107,10 +108,18 @@ def _report(error: Exception, is_echo: bool) -> int:
             f'{format_message()} See "frozengas {command + " " * bool(command)}--help".'
         )
     elif isinstance(error, OSError) and error.strerror:
-        say(f"frozengas: {error.filename or 'output'}: {error.strerror}.")
-        return 1
-    if is_echo and isinstance(error, InputError):
-        time.sleep(1.0)  # the launcher ends all ranks when one fails, and rank 0 must speak first
-    else:
-        say(f"frozengas: {describe(error)}")
-    return 2 if isinstance(error, InputError) else 1
+        error = RunError(f"{error.filename or 'output'}: {error.strerror}.")
+    message, code = f"frozengas: {describe(error)}", 2 if isinstance(error, InputError) else 1
+    world = sys.modules.get("frozengas.engine.scheduler.world")
+    if started is None or started.size == 1 or (world and world.is_connected()):
+        say(message)
+        return code
+    # The ranks have not met. Most likely all have this error, and rank 0 ends us once it has
+    # spoken. But srun may not end us, and there one voice for each node is enough.
+    if started.rank:
+        time.sleep(_DEFERENCE)
+    if not started.is_srun or os.environ.get("SLURM_LOCALID", "0") == "0":
+        say(message)
+    time.sleep(0.2)  # lets the launcher pass it on
+    started.abandon(code)
+    return code

@@ -1,5 +1,6 @@
 """Starting ranks on this machine with the mpiexec that belongs to the MPI library in use."""
 
+import contextlib
 import os
 import shutil
 import signal
@@ -7,15 +8,15 @@ import socket
 import subprocess
 import sys
 import sysconfig
-import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
 from frozengas.engine import machine
 from frozengas.engine.errors import InputError
-from frozengas.engine.scheduler import stopping, world
+from frozengas.engine.scheduler import stopping
 from frozengas.engine.scheduler.launchers import launch
+from frozengas.engine.scheduler.library import MISSING, LaunchError, library
 
 TERMINAL = "FROZENGAS_TERMINAL"
 """Tells rank 0, whose standard error is a pipe, the width of the terminal behind it."""
@@ -28,8 +29,12 @@ _OPEN_MPI = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     "OMPI_MCA_orte_execute_quiet": "1",
+    # Or two runs on one machine would be bound to the same cores.
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
 }
 _MOST_RANKS_PER_CORE = 64
+_REMINDER = 5.0  # seconds; a launcher drops a signal that comes before its ranks exist
 
 
 def ranks_to_start(wanted: int | str | None) -> int:
@@ -43,12 +48,12 @@ def ranks_to_start(wanted: int | str | None) -> int:
     if started and started.size != 1:
         if is_all or int(wanted) == started.size:
             return 1
-        raise world.LaunchError(
+        raise LaunchError(
             f"{wanted} ranks were asked for, but {started.name} has already started this "
             "process. Give the number to one of the two."
         )
     if is_all:
-        return machine.cores() if machine.cores() > 1 and world.library() else 1
+        return machine.cores() if machine.cores() > 1 and library() else 1
     if "SLURM_JOB_ID" not in os.environ and int(wanted) > _MOST_RANKS_PER_CORE * machine.cores():
         raise InputError(f"ranks: {wanted} is far beyond this machine's {machine.cores()} cores.")
     return int(wanted)
@@ -67,15 +72,15 @@ def is_open_mpi(mpiexec: str) -> bool:
 
 def find_mpiexec() -> str:
     """The first that fits the library: in this Python's environment, then along the PATH."""
-    library = world.library()
-    if library is None:
-        raise InputError(f"more than one rank needs MPI, but {world.NO_LIBRARY}")
+    used = library()
+    if used is None:
+        raise InputError(f"more than one rank needs MPI, but {MISSING}")
     for folder in (sysconfig.get_path("scripts"), *os.get_exec_path()):
         for name in ("mpiexec", "mpirun", "mpiexec.openmpi", "mpiexec.mpich"):
             found = shutil.which(name, path=folder)
-            if found and is_open_mpi(found) == world.is_open_mpi(library):
+            if found and is_open_mpi(found) == used.is_open_mpi:
                 return found
-    raise InputError(f"no mpiexec for {library} is on the PATH. Load its module, or use srun.")
+    raise InputError(f"no mpiexec for {used.name} is on the PATH. Load its module, or use srun.")
 
 
 def run_ranks(ranks: int, arguments: Sequence[str], stderr: IO[bytes] | None = None) -> int:
@@ -94,20 +99,33 @@ def run_ranks(ranks: int, arguments: Sequence[str], stderr: IO[bytes] | None = N
         stderr=stderr,
         start_new_session=True,
     )
-    ended = threading.Event()
-    threading.Thread(target=lambda: (process.wait(), ended.set()), daemon=True).start()
-    was_told = False
-    while not ended.wait(0.02):
-        if stopping.signaled() and not was_told:
-            process.send_signal(signal.SIGUSR1)
-            was_told = True
+    told = _wait(process)
     if process.returncode in (0, 1, 2, 75):
         return process.returncode
-    if was_told:  # the ranks were still starting, and had nothing to save
-        return 75
-    message = (
-        f"frozengas: a rank was killed (the launcher's exit code is {process.returncode}). The "
-        "last checkpoint is intact: run the same command again to continue.\n"
-    )
-    os.write(stderr.fileno() if stderr else 2, message.encode())
-    return 1
+    if told:
+        code, message = 75, "Stopped. Run the same command again to continue.\n"
+    else:
+        code, message = (
+            1,
+            (
+                f"frozengas: a rank was killed (the launcher's exit code is {process.returncode}). The "
+                "last checkpoint is intact: run the same command again to continue.\n"
+            ),
+        )
+    with contextlib.suppress(OSError):
+        os.write(stderr.fileno() if stderr else 2, message.encode())
+    return code
+
+
+def _wait(process: "subprocess.Popen[bytes]") -> bool:
+    """Returns whether the ranks were told to stop. If they were still starting, that kills them."""
+    told = False
+    while True:
+        try:
+            process.wait(_REMINDER if told else 0.05)
+        except subprocess.TimeoutExpired:
+            if stopping.signaled():
+                process.send_signal(signal.SIGUSR1)
+                told = True
+        else:
+            return told

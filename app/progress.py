@@ -1,6 +1,7 @@
 """A run's progress on standard error: a bar on a terminal, and an occasional line in a log."""
 
 import contextlib
+import datetime
 import os
 import sys
 import time
@@ -20,6 +21,8 @@ _RATE_WINDOW = 200  # samples
 
 class Progress(Watcher):
     def __init__(self) -> None:
+        self.hint = ""
+        """Said once there is work to do."""
         self._width = _terminal_width()
         self._samples: deque[tuple[float, int]] = deque(maxlen=_RATE_WINDOW)
         self._is_drawn = False
@@ -34,10 +37,11 @@ class Progress(Watcher):
         verb = f"Continuing from {self._before:,} to" if self._before else "Running"
         most = "at most " * self._has_target
         say(f"{verb} {most}{counted(self._total, 'realization')} on {counted(ranks, 'rank')}.")
+        if self.hint:
+            say(self.hint)
 
     def advance(self, realizations: int) -> None:
         now = time.monotonic()
-        # The rate counts from the first report, as the time before it went into compiling.
         last, done = self._samples[-1] if self._samples else (0.0, self._before)
         if realizations > done and now - last > _REDRAW:
             self._samples.append((now, realizations))
@@ -46,7 +50,7 @@ class Progress(Watcher):
         text = self._text(realizations)
         if self._width:
             self._next = now + _REDRAW
-            self._draw(realizations / self._total, text)
+            self._draw(realizations / self._total, f"{text}  [{_clock(now - self._started)}]")
         else:
             self._next = now + min(now - self._started, _LONGEST_PAUSE)
             say(f"{duration(now - self._started)}: {text}")
@@ -62,9 +66,13 @@ class Progress(Watcher):
 
     def _text(self, realizations: int) -> str:
         text = f"{realizations:,} of {self._total:,} ({100 * realizations // self._total}%)"
-        if len(self._samples) < 2:
-            return text if self._samples else f"{text}, starting"
+        if not self._samples:
+            return text
         (first, before), (last, after) = self._samples[0], self._samples[-1]
+        # The time before the first report went into compiling, and is best left out. But slow
+        # realizations come in bursts, one from each rank, and a single burst gives no rate.
+        if last - first < first - self._started:
+            first, before = self._started, self._before
         rate = (after - before) / (last - first)
         left = duration((self._total - realizations) / rate)
         shown = f"{rate:,.0f}" if rate >= 100 else f"{rate:.3g}"
@@ -72,11 +80,16 @@ class Progress(Watcher):
 
     def _draw(self, share: float, text: str) -> None:
         # Drawn by hand, as the terminal may be on the far side of mpiexec's pipe.
-        cells = max(0, min(30, self._width - 60))
+        cells = max(0, min(30, self._width - 72))
         filled = round(share * cells)
-        line = f"{'━' * filled}{'╌' * (cells - filled)} {text}"
+        full, empty = "━╌" if "utf" in (sys.stderr.encoding or "").lower() else "#-"
+        line = f"{full * filled}{empty * (cells - filled)} {text}"
         say(f"\r{line[: self._width - 1]}\x1b[K", end="")
         self._is_drawn = True
+
+
+def _clock(seconds: float) -> str:
+    return str(datetime.timedelta(seconds=int(seconds))).removeprefix("0:")
 
 
 def _terminal_width() -> int:

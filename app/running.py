@@ -8,7 +8,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from frozengas import launching, summary
+from frozengas import summary
 from frozengas.bundled import bundled_jobs
 from frozengas.engine import machine, preflight, resuming, runner
 from frozengas.engine.errors import InputError
@@ -33,17 +33,9 @@ STOPPED = 75
 @dataclass(frozen=True)
 class Request:
     source: Path
-    output: Path | None
+    path: Path
     settings: list[str]
     overwrite: bool
-
-    @property
-    def path(self) -> Path:
-        return self.output or Path(f"{self.source.stem}.h5")
-
-    def arguments(self) -> list[str]:
-        options = [f"--output={self.path}", *(f"--set={setting}" for setting in self.settings)]
-        return ["run", *options, *["--overwrite"] * self.overwrite, "--", str(self.source)]
 
     def checked_job(self, hosts: list[Host]) -> Job:
         source = self.source
@@ -60,10 +52,10 @@ class Request:
         return job
 
 
-def run_command(request: Request, ranks: str | None, dry_run: bool) -> int:
-    count = launching.ranks_to_start(ranks)
-    if count > 1 and not dry_run:
-        return launching.run_ranks(count, request.arguments())
+def run_command(request: Request, count: int, dry_run: bool, suggest_cores: bool) -> int:
+    """In this process and those launched with it. A dry run plans for `count` ranks instead."""
+    if dry_run and launch() is None:
+        stopping.stop_listening()
 
     def task(team: Team) -> int:
         hosts = team.hosts if count == 1 else [dataclasses.replace(team.hosts[0], ranks=count)]
@@ -71,9 +63,10 @@ def run_command(request: Request, ranks: str | None, dry_run: bool) -> int:
         if dry_run:
             _estimate(job, request, hosts)
             return 0
-        if ranks is None and launch() is None and machine.cores() > 1:
-            say(_more_cores())
-        outcome = runner.run(team, job, request.path, request.overwrite, Progress())
+        progress = Progress()
+        if suggest_cores and launch() is None and machine.cores() > 1:
+            progress.hint = _more_cores()
+        outcome = runner.run(team, job, request.path, request.overwrite, progress)
         _summarize(outcome, request, team.world)
         return STOPPED if outcome.stopped_by else 0
 

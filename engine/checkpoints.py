@@ -13,6 +13,9 @@ from frozengas.engine.store import hdf5
 from frozengas.engine.store.output import Output
 
 _ATTEMPTS = 3  # a file server may recover, but a run must not go on for days unsaved
+# A result so large that saving would take more than this share of the time is saved less often,
+# unless the job asks for an interval shorter than the usual one.
+_LARGEST_SHARE, _USUAL_INTERVAL = 0.009, 60.0
 
 
 class Checkpoints:
@@ -26,10 +29,13 @@ class Checkpoints:
         self._output, self._record, self._warn, self._saved = output, record, warn, saved
         self._last = time.monotonic()
         self._failures = 0
+        self._quickest = 0.0  # one stall of a file server must not put off the next checkpoint
 
     def save_if_due(self) -> None:
-        is_due = time.monotonic() - self._last >= self._record.job.run.checkpoint_interval
-        if is_due and self._record.tally.count != self._saved:
+        interval = self._record.job.run.checkpoint_interval
+        if interval >= _USUAL_INTERVAL:
+            interval = max(interval, self._quickest / _LARGEST_SHARE)
+        if time.monotonic() - self._last >= interval and self._record.tally.count != self._saved:
             self.try_to_save()
 
     def try_to_save(self) -> None:
@@ -58,6 +64,7 @@ class Checkpoints:
         finally:
             self._last = time.monotonic()
             self.seconds = self._last - started
+        self._quickest = min(self._quickest or self.seconds, self.seconds)
         self._saved, self._failures, self.has_given_up = self._record.tally.count, 0, False
         return None
 

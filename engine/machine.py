@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import os
 import platform
 from pathlib import Path
@@ -16,13 +17,24 @@ def cpu_name() -> str:
     return platform.machine()
 
 
+def processors() -> frozenset[int]:
+    """The logical CPUs that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return frozenset(os.sched_getaffinity(0))
+    return frozenset(range(os.cpu_count() or 1))
+
+
 def cores() -> int:
-    """The physical cores that this process may run on."""
+    """The physical cores that this process may run on, within any container's quota."""
     import psutil
 
-    logical = os.cpu_count() or 1
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else logical
-    return max(1, min(allowed, psutil.cpu_count(logical=False) or logical))
+    allowed = processors()
+    counts = [len(allowed), psutil.cpu_count(logical=False) or len(allowed)]
+    for text in _control_group("cpu", "cpu.max"):
+        with contextlib.suppress(ValueError):
+            quota, period = map(int, text.split())
+            counts.append(math.ceil(quota / period))
+    return max(1, min(counts))
 
 
 def memory() -> int:
@@ -30,14 +42,28 @@ def memory() -> int:
     import psutil
 
     limits = [psutil.virtual_memory().available]
-    if int(megabytes := os.environ.get("SLURM_MEM_PER_NODE", "0")):
-        limits.append(int(megabytes) * 2**20)
+    megabytes = _variable("SLURM_MEM_PER_NODE") or (
+        _variable("SLURM_MEM_PER_CPU") * _variable("SLURM_CPUS_ON_NODE")
+    )
+    limits += [megabytes * 2**20] if megabytes else []
+    for name in ("memory.max", "memory.limit_in_bytes"):
+        limits += [int(text) for text in _control_group("memory", name) if text.isdigit()]
+    return int(min(limits))
+
+
+def _variable(name: str) -> int:
+    text = os.environ.get(name, "")
+    return int(text) if text.isdigit() else 0
+
+
+def _control_group(controller: str, name: str) -> list[str]:
+    """A setting of this process's Linux control group, and of each group above it."""
+    settings = []
     with contextlib.suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
-            _, controller, group = line.split(":", 2)
-            name = {"": "memory.max", "memory": "memory.limit_in_bytes"}.get(controller)
-            folder = Path("/sys/fs/cgroup", controller, group.lstrip("/"))
-            for parent in (folder, *folder.parents) if name else ():
-                with contextlib.suppress(OSError, ValueError):
-                    limits.append(int((parent / str(name)).read_text()))
-    return int(min(limits))
+            _, mount, group = line.split(":", 2)
+            folder = Path("/sys/fs/cgroup", mount, group.lstrip("/"))
+            for parent in (folder, *folder.parents) if mount in ("", controller) else ():
+                with contextlib.suppress(OSError):
+                    settings.append((parent / name).read_text().strip())
+    return settings

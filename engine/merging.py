@@ -28,6 +28,7 @@ def merge(paths: Sequence[Path], output: Path, overwrite: bool = False) -> Recor
 def _combined(paths: Sequence[Path]) -> Record:
     total = hdf5.read(paths[0])
     owners = dict.fromkeys(total.ledgers, paths[0])
+    wanted = _wanted(total)
     for path in paths[1:]:
         record = hdf5.read(path)
         if difference := first_difference(record.job, total.job):
@@ -42,6 +43,11 @@ def _combined(paths: Sequence[Path]) -> Record:
         total.ledgers |= record.ledgers
         total.history += record.history
         total.complete &= record.complete
+        wanted += _wanted(record)
     if len(paths) > 1:
-        total.job = total.job.updated({"run.realizations": max(total.tally.count, 1)})
+        total.job = total.job.updated({"run.realizations": wanted})
     return total
+
+
+def _wanted(record: Record) -> int:
+    return record.tally.count if record.complete else record.job.run.realizations

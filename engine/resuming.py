@@ -13,7 +13,7 @@ _CURE = "Choose another output, or add --overwrite to replace it."
 
 def earlier_work(job: Job, path: Path) -> Record | None:
     """The record to continue, or None if there is no work to keep."""
-    if not path.exists() or (path.is_file() and path.stat().st_size == 0):
+    if not path.exists():
         return None
     try:
         record = hdf5.read(path)

@@ -74,7 +74,7 @@ def is_finished(record: Record, job: Job) -> bool:
     if ledger.count >= job.run.realizations:
         return True
     # Only at a milestone, so that where a run stops depends on neither ranks nor restarts.
-    if target is None or not (record.complete or ledger.count == _milestone(ledger.count)):
+    if target is None or ledger.count != _milestone(ledger.count):
         return False
     return not is_random(job) or bool(record.tally.mean_and_error("signal")[1].max() <= target)
 
@@ -92,7 +92,7 @@ class _Run:
         self, team: Team, record: Record, output: Output | None, limits: Limits, watcher: Watcher
     ) -> None:
         self._world, self._record, self._limits, self._watcher = team.world, record, limits, watcher
-        self._job = record.job
+        self._job, self._has_file = record.job, output is not None
         self._before = record.tally.count
         self._checkpoints = Checkpoints(output, record, watcher.warn, self._before or None)
         self._entry = record.open_history(team.world.size)
@@ -113,11 +113,15 @@ class _Run:
         self._watcher.begin(record, self._world.size)
         try:
             stopped_by = self._compute(master)
-        finally:
-            self._wind_up(master)
+        except BaseException:
+            # The sums may be half added, so the last checkpoint must stay.
+            master.halt()
+            self._collect(master)
+            raise
+        self._wind_up(master)
         if master.failure:
-            saved = f" The {record.tally.count:,} realizations before it are kept."
-            raise RunError(master.failure + saved * bool(record.tally.count))
+            saved = f" The {record.tally.count:,} realizations that were done are saved."
+            raise RunError(master.failure + saved * bool(record.tally.count and self._has_file))
         added, seconds = self._entry["realizations"], self._entry["seconds"]
         return Outcome(record, added, seconds, None if record.complete else stopped_by)
 
@@ -137,6 +141,7 @@ class _Run:
                     return "failed checkpoints"
                 master.step()
                 self._note_progress()
+                self._watcher.advance(ledger.count)
                 self._checkpoints.save_if_due()
             if master.failure:
                 break
@@ -148,18 +153,21 @@ class _Run:
         if not master.is_idle:
             self._note_progress()
             self._checkpoints.try_to_save()
-            master.drain(_LAST_WAIT)
-            self._world.is_broken |= not master.is_idle
+        self._collect(master)
         self._note_progress()
-        self._watcher.end()
         self._record.complete = not master.failure and is_finished(self._record, self._job)
         self._checkpoints.save()
+
+    def _collect(self, master: Master) -> None:
+        while master.drain(_LAST_WAIT):
+            pass
+        self._world.is_broken |= not master.is_idle
+        self._watcher.end()
 
     def _note_progress(self) -> None:
         count = self._record.ledgers[self._job.run.seed].count
         self._entry["realizations"] = count - self._before
         self._entry["seconds"] = time.monotonic() - self._started
-        self._watcher.advance(count)
 
     def _warn_of_another_build(self) -> None:
         if len(self._record.history) < 2:

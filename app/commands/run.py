@@ -38,6 +38,16 @@ def run(
     On a cluster, start it with mpiexec or srun. Ctrl-C, TERM and USR1 save the work and stop;
     the same command then goes on from there.
     """
+    from frozengas import launching
+
+    output, settings = output or Path(f"{job.stem}.h5"), settings or []
+    count = launching.ranks_to_start(ranks)
+    if count > 1 and not dry_run:
+        options = [f"--output={output}", *(f"--set={setting}" for setting in settings)]
+        options += ["--overwrite"] * overwrite
+        return launching.run_ranks(count, ["run", *options, "--", str(job)])
+
+    # Only now, so that ranks start without waiting for NumPy here.
     from frozengas.running import Request, run_command
 
-    return run_command(Request(job, output, settings or [], overwrite), ranks, dry_run)
+    return run_command(Request(job, output, settings, overwrite), count, dry_run, ranks is None)

@@ -3,18 +3,42 @@
 The kernels release the GIL. However long one realization takes, the rank answers at once.
 """
 
+import contextlib
 import os
 import queue
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from frozengas.engine.errors import describe
 from frozengas.engine.scheduler.messages import Report, Work
+
+_limits = contextlib.ExitStack()
+_limited: set[int] = set()
+_limits_lock = threading.Lock()
+
+
+@contextlib.contextmanager
+def _one_thread() -> Iterator[None]:
+    """More BLAS threads would fight the other ranks for cores, and change the order of sums.
+
+    The limit is the whole process's, and the thread of a stopped run may outlive the start of
+    the next. So only the last to leave lifts it.
+    """
+    with _limits_lock:
+        _limits.enter_context(threadpool_limits(limits=1))
+        _limited.add(threading.get_ident())
+    try:
+        yield
+    finally:
+        with _limits_lock:
+            _limited.remove(threading.get_ident())
+            if not _limited:
+                _limits.close()
 
 
 class Computer:
@@ -61,25 +85,22 @@ class Computer:
         return report
 
     def _serve(self) -> None:
-        work = limits = None
-        while (chunk := self._chunks.get()) is not None:
-            error = None
-            try:
-                if work is None:
-                    work = self._build()
-                    # Only now are all BLAS libraries loaded. More threads would fight the other
-                    # ranks for cores, and would change the order of sums.
-                    limits = threadpool_limits(limits=1)
-                self._compute(work, chunk)
-            except Exception as exception:
-                if os.environ.get("FROZENGAS_DEBUG"):
-                    traceback.print_exc()
-                error = describe(exception)
-            with self._lock:
-                self._error = error
-                self._ready.set()
-        if limits is not None:
-            limits.restore_original_limits()
+        work = None
+        with contextlib.ExitStack() as limits:
+            while (chunk := self._chunks.get()) is not None:
+                error = None
+                try:
+                    if work is None:
+                        work = self._build()
+                        limits.enter_context(_one_thread())  # all BLAS libraries are now loaded
+                    self._compute(work, chunk)
+                except BaseException as exception:
+                    if os.environ.get("FROZENGAS_DEBUG"):
+                        traceback.print_exc()
+                    error = describe(exception)
+                with self._lock:
+                    self._error = error
+                    self._ready.set()
 
     def _compute(self, work: Work, chunk: range) -> None:
         started = time.perf_counter()

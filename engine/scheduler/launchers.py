@@ -1,18 +1,24 @@
 """What the launcher that started this process says about it. Nothing here loads MPI."""
 
+import contextlib
 import os
+import stat
 from dataclasses import dataclass
 
-# In this order: mpiexec inside a batch job also passes on SLURM's variables. SLURM_NTASKS is not
-# among them, as a plain process in a batch job has it too.
+_OPEN_MPI, _SRUN = "Open MPI's mpiexec", "srun"
+
+# The variables that mark a launcher, and give size and rank. In this order, as mpiexec in a batch
+# job also passes on SLURM's. SLURM_NTASKS is not among them: a plain process in a job has it too.
 _VARIABLES = (
-    ("Open MPI's mpiexec", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("a PMI launcher (MPICH's or Intel's mpiexec, or srun --mpi=pmi2)", "PMI_SIZE", "PMI_RANK"),
-    ("srun", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+    (_OPEN_MPI, "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
+    ("MPICH's or Intel's mpiexec", "MPI_LOCALNRANKS", "PMI_SIZE", "PMI_RANK"),
+    (_SRUN, "SLURM_STEP_NUM_TASKS", "PMI_SIZE", "PMI_RANK"),
+    ("a PMI launcher", "PMI_SIZE", "PMI_SIZE", "PMI_RANK"),
+    (_SRUN, "SLURM_STEP_NUM_TASKS", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
     # These do not tell the size.
-    ("a PMIx launcher", "", "PMIX_RANK"),
-    ("Cray's mpiexec", "", "PALS_RANKID"),
-    ("a PMI launcher", "", "PMI_RANK"),
+    ("a PMIx launcher", "PMIX_RANK", "", "PMIX_RANK"),
+    ("Cray's mpiexec", "PALS_RANKID", "", "PALS_RANKID"),
+    ("a PMI launcher", "PMI_RANK", "", "PMI_RANK"),
 )
 
 
@@ -22,11 +28,29 @@ class Launch:
     size: int | None
     rank: int
 
+    @property
+    def is_open_mpi(self) -> bool:
+        return self.name == _OPEN_MPI
+
+    @property
+    def is_srun(self) -> bool:
+        return self.name == _SRUN
+
+    def abandon(self, code: int) -> None:
+        """End all ranks, from one that will never join them.
+
+        MPICH's mpiexec would let them wait forever, so it gets the abort of its PMI protocol.
+        """
+        with contextlib.suppress(OSError, KeyError, ValueError):
+            channel = int(os.environ["PMI_FD"])
+            if "MPI_LOCALNRANKS" in os.environ and stat.S_ISSOCK(os.fstat(channel).st_mode):
+                os.write(channel, f"cmd=abort exitcode={code}\n".encode())
+
 
 def launch() -> Launch | None:
     """None for a process that was started plainly."""
-    for name, size, rank in _VARIABLES:
-        if os.environ.get(size or rank, "").isdigit():
+    for name, mark, size, rank in _VARIABLES:
+        if all(os.environ.get(variable, "").isdigit() for variable in (mark, size or mark)):
             known = int(os.environ[size]) if size else None
             return Launch(name, known, int(os.environ.get(rank, "0")))
     return None

@@ -19,11 +19,6 @@ def computing_ranks(size: int) -> range:
     return range(0 if size <= LARGEST_COMPUTING_TEAM else 1, size)
 
 
-def chunk_seconds(ranks: int, checkpoint_interval: float) -> float:
-    """Long enough that the master gets at most 200 reports a second, however many ranks work."""
-    return max(min(0.5, checkpoint_interval / 2), ranks / 200)
-
-
 class Master:
     """Call `offer`, then `step` until `is_idle`; and in the end always `halt`."""
 
@@ -41,7 +36,7 @@ class Master:
         """The first signal that a worker received."""
         self._world, self._accept = world, accept
         ranks = computing_ranks(world.size)
-        self._dealer = Dealer(len(ranks), batch, chunk_seconds(len(ranks), checkpoint_interval))
+        self._dealer = Dealer(len(ranks), batch, checkpoint_interval / 2)
         self._idle = list(reversed(ranks))
         self._heard: dict[int, float] = {}  # the busy ranks, and when each last spoke
         self._clock = Stopwatch()
@@ -62,13 +57,15 @@ class Master:
         """Answer what has arrived, or wait a moment for something to."""
         self._deal()
         wait = _POLL if self._world.size > 1 else 10 * _POLL
+        began = time.thread_time()
         for rank, message in self._world.receive():
             wait = 0.0
-            self._read(rank, message)
+            self._read(rank, message, began)
+            began = time.thread_time()
         if self._computer is None:
             time.sleep(wait / 10)
         elif report := self._computer.poll(wait):
-            self._read(0, report)
+            self._read(0, report, time.thread_time())
         self._call_the_roll()
 
     def halt(self) -> None:
@@ -79,13 +76,15 @@ class Master:
         for rank in range(1, self._world.size):
             self._world.send(rank, Halt())
         if self._computer and (report := self._computer.halt()):
-            self._read(0, report)
+            self._read(0, report, time.thread_time())
         self._computer = None
 
-    def drain(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
+    def drain(self, seconds: float) -> bool:
+        """Collect reports for at most so long. Returns whether any came."""
+        busy, deadline = len(self._heard), time.monotonic() + seconds
         while not self.is_idle and time.monotonic() < deadline:
             self.step()
+        return len(self._heard) < busy
 
     def _deal(self) -> None:
         while self._idle and self._dealer.remaining and not (self._is_halted or self.failure):
@@ -97,7 +96,8 @@ class Master:
             else:
                 self._world.send(rank, chunk)
 
-    def _read(self, rank: int, message: Report | Signaled | Alive) -> None:
+    def _read(self, rank: int, message: Report | Signaled | Alive, began: float) -> None:
+        """`began` is this thread's CPU time before the message was received."""
         if isinstance(message, Signaled):
             self.signal = self.signal or message.reason
         elif isinstance(message, Alive):
@@ -115,6 +115,7 @@ class Master:
                 self._dealer.timed(rank, len(message.done), message.seconds)
                 self._deal()  # first, so that nobody waits for the addition
                 self._accept(message.done, message.tally)
+                self._dealer.charged(time.thread_time() - began)
 
     def _call_the_roll(self) -> None:
         now = self._clock.read()

@@ -11,17 +11,34 @@ import time
 from collections.abc import Iterator
 from types import FrameType
 
-SIGNALS = {signal.SIGUSR1: "signal USR1", signal.SIGTERM: "signal TERM", signal.SIGINT: "Ctrl-C"}
+SIGNALS = {
+    signal.SIGUSR1: "signal USR1",
+    signal.SIGTERM: "signal TERM",
+    signal.SIGINT: "Ctrl-C",
+    signal.SIGHUP: "signal HUP",
+}
 PARENT = "FROZENGAS_PARENT"
 """Holds the process id of the frozengas that started the launcher, if one did."""
 
-_received: list[str] = []
+_PATIENCE = 5.0  # seconds after which another Ctrl-C ends the process at once
+
+_received: list[tuple[str, float]] = []
 
 
 def listen() -> None:
     """From now on, a signal only leaves a note for `signaled`."""
     for number in SIGNALS:
-        signal.signal(number, _note)
+        is_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
+        if not is_nohup:
+            signal.signal(number, _note)
+
+
+def stop_listening() -> None:
+    """For a command with nothing to save: Ctrl-C and TERM end it at once."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if _received:
+        raise KeyboardInterrupt
 
 
 @contextlib.contextmanager
@@ -41,11 +58,15 @@ def listening() -> Iterator[None]:
 
 
 def signaled() -> str | None:
-    return _received[0] if _received else None
+    return _received[0][0] if _received else None
 
 
 def _note(number: int, frame: FrameType | None) -> None:
-    _received.append(SIGNALS[signal.Signals(number)])
+    if not _received:
+        _received.append((SIGNALS[signal.Signals(number)], time.monotonic()))
+    elif number == signal.SIGINT and time.monotonic() - _received[0][1] > _PATIENCE:
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
 
 
 class Limits:
@@ -55,17 +76,20 @@ class Limits:
         self._wall = time.monotonic() + (wall_time or math.inf)
         self._slurm = _slurm_deadline()
         self._parent = _parent()
+        self._next_look = 0.0
 
     def reason(self, saving: float = 0.0) -> str | None:
         """Why to stop now, if a checkpoint takes `saving` seconds."""
-        if _received:
-            return _received[0]
+        if reason := signaled():
+            return reason
         if time.monotonic() > self._wall:
             return "run.wall_time"
         if time.time() + 2 * saving > self._slurm:
             return "the SLURM job's time limit"
-        if self._parent and not _is_alive(self._parent):
-            return "the end of the command that started it"
+        if self._parent and time.monotonic() > self._next_look:
+            if not _is_alive(self._parent):
+                return "the end of the command that started it"
+            self._next_look = time.monotonic() + 0.1
         return None
 
 

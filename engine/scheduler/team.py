@@ -1,9 +1,11 @@
 """One function on the master, with every other rank at its service."""
 
+import contextlib
+import hashlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 from frozengas.engine.errors import InputError, RunError, describe
 from frozengas.engine.scheduler import stopping, worker
@@ -19,21 +21,30 @@ class Team:
     hosts: list[Host]
 
 
-def lead(task: Callable[[Team], Value], share: bool = False) -> Value | None:
+def lead(task: Callable[[Team], Value], share: bool = False, purpose: str = "") -> Value | None:
     """Every rank calls this, and the master runs `task`, which may run any number of jobs.
 
     With `share`, every rank returns its value or raises its error. Otherwise workers return
-    None. They are let go whatever happens, so that no failure ends in a hang.
+    None. They are let go whatever happens, so that no failure ends in a hang. All ranks must
+    name the same `purpose`, or some would take the master's answer for that to their own question.
     """
     with stopping.listening():
         world = connect()
-        hosts = world.hosts()
+        with _aborting(world):
+            hosts = world.hosts()
+            purposes = world.gather(hashlib.sha256(purpose.encode(errors="replace")).digest())
         if world.rank:
-            farewell = _serve(world)
+            with _aborting(world):
+                farewell = worker.serve(world)
             if isinstance(farewell, BaseException):
                 raise farewell
             return cast(Value | None, farewell)
         try:
+            if len(set(purposes)) > 1:
+                raise InputError(
+                    "the ranks were given different jobs. All ranks share the work of one job: "
+                    "give each the same, and loop over your jobs."
+                )
             value = task(Team(world, hosts))
         except BaseException as error:
             known = error if isinstance(error, InputError) else RunError(describe(error))
@@ -43,11 +54,15 @@ def lead(task: Callable[[Team], Value], share: bool = False) -> Value | None:
         return value
 
 
-def _serve(world: World) -> Any:
+@contextlib.contextmanager
+def _aborting(world: World) -> Iterator[None]:
+    """For a failure that the other ranks cannot be told of."""
     try:
-        return worker.serve(world)
+        yield
     except Exception as error:
-        print(f"frozengas: {describe(error)}", file=sys.stderr)
+        if world.size == 1:
+            raise
+        print(f"frozengas: on rank {world.rank}, {describe(error)}", file=sys.stderr)
         world.abort(1)
 
 

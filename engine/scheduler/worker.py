@@ -52,6 +52,6 @@ def serve(world: World) -> Any:
         if computer is None:
             heard = clock.read()
         elif clock.read() - heard > SILENCE:
-            raise RunError(f"rank {world.rank} has not heard from the master for {SILENCE:g} s.")
+            raise RunError(f"the master has been silent for {SILENCE:g} s, so it has died.")
         elif clock.read() - spoke > SILENCE / 10:
             send(Alive())

@@ -8,22 +8,14 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from frozengas.engine import machine
-from frozengas.engine.errors import InputError
-from frozengas.engine.scheduler.launchers import Launch, launch
+from frozengas.engine.scheduler.launchers import launch
+from frozengas.engine.scheduler.library import MISSING, LaunchError, library
 
 SILENCE = float(os.environ.get("FROZENGAS_SILENCE", 600))
 """A rank that says nothing for so many seconds is lost."""
-
-NO_LIBRARY = (
-    'no MPI library was found. Load your site\'s MPI module, or on a laptop "pip install mpich".'
-)
-
-
-class LaunchError(InputError):
-    """The ranks cannot find each other, so each of them raises this."""
 
 
 @dataclass(frozen=True)
@@ -44,10 +36,13 @@ class World:
         self.is_broken = False
         """Whether a rank is lost, so that only `abort` can end the others."""
 
+    def gather(self, value: object) -> list[Any]:
+        """On the master, the value of every rank. All ranks must call this."""
+        return (self._communicator.gather(value) or []) if self._communicator else [value]
+
     def hosts(self) -> list[Host]:
         """On the master: every host, its own first. All ranks must call this."""
-        own = (socket.gethostname(), machine.memory())
-        seen = (self._communicator.gather(own) or []) if self._communicator else [own]
+        seen = self.gather((socket.gethostname(), machine.memory()))
         memory = dict(seen)
         return [Host(name, n, memory[name]) for name, n in Counter(n for n, _ in seen).items()]
 
@@ -81,10 +76,11 @@ class World:
                 time.sleep(0 if waited < 0.01 else 0.0002)
         return True
 
-    def abort(self, code: int) -> None:
+    def abort(self, code: int) -> NoReturn:
         sys.stderr.flush()
         time.sleep(0.2)  # lets the launcher pass our last words on
         self._communicator.Abort(code)
+        os._exit(code)  # MPICH's abort may return before the launcher strikes
 
 
 class Stopwatch:
@@ -101,33 +97,17 @@ class Stopwatch:
         return self._seconds
 
 
-def library() -> str | None:
-    """The name and version of the MPI library that mpi4py finds, without starting it."""
-    import mpi4py
-
-    if "mpi4py.MPI" not in sys.modules:
-        mpi4py.rc(initialize=False, finalize=True)
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError):
-        return None
-    first = MPI.Get_library_version().splitlines()[0].split(",")[0]
-    return " ".join(first.replace("Version:", "").strip("\0").split())
-
-
 @functools.cache
 def connect() -> World:
     """Join the other ranks, if a launcher started any. A plain process never loads MPI."""
     started = launch()
     if started is None or started.size == 1:
         return World()
-    name = library()
-    if name is None:
-        raise LaunchError(f"started by {started.name}, but {NO_LIBRARY}")
-    if "Open MPI" in started.name and not is_open_mpi(name):
-        raise _mismatch(started, name)
-    if "PMI launcher" in started.name and "SLURM_STEP_ID" not in os.environ and is_open_mpi(name):
-        raise _mismatch(started, name)
+    found = library()
+    if found is None:
+        raise LaunchError(f"started by {started.name}, but on {socket.gethostname()} {MISSING}")
+    if found.cannot_join(started):
+        raise found.mismatch(started)
 
     from mpi4py import MPI
     from mpi4py.util import pkl5
@@ -135,8 +115,13 @@ def connect() -> World:
     if not MPI.Is_initialized():
         MPI.Init_thread(MPI.THREAD_FUNNELED)
     if started.size not in (None, MPI.COMM_WORLD.Get_size()):
-        raise _mismatch(started, name)
+        raise found.mismatch(started)
+    _abort_on_uncaught_exceptions()
     return World(pkl5.Intracomm(MPI.COMM_WORLD.Dup()))
+
+
+def is_connected() -> bool:
+    return connect.cache_info().currsize > 0
 
 
 def disconnect() -> None:
@@ -146,18 +131,14 @@ def disconnect() -> None:
         mpi.Finalize()
 
 
-def is_open_mpi(name: str) -> bool:
-    return "Open MPI" in name or "Spectrum" in name
+def _abort_on_uncaught_exceptions() -> None:
+    """A script that fails on one rank would otherwise wait for the others, and they for it."""
+    from mpi4py.run import set_abort_status
 
+    previous = sys.excepthook
 
-def _mismatch(started: Launch, name: str) -> LaunchError:
-    if "SLURM_STEP_NUM_TASKS" in os.environ and "Open MPI" not in started.name:
-        cure = f"Use srun --mpi={'pmix' if is_open_mpi(name) else 'pmi2'}"
-    else:
-        cure = 'Use the mpiexec of that library, which "frozengas run -n RANKS" finds for you'
-    if not is_open_mpi(name) and "Open MPI" in started.name:
-        cure += '; or, to use Open MPI, "pip uninstall mpich"'
-    return LaunchError(
-        f"started by {started.name}, which does not fit the MPI library in use, {name}: every "
-        f"process would run the whole job alone. {cure}."
-    )
+    def hook(*exception: Any) -> None:
+        previous(*exception)
+        set_abort_status(1)
+
+    sys.excepthook = hook

@@ -1,18 +1,13 @@
 """A result file that one process owns, and replaces in one step."""
 
 import contextlib
-import errno
-import fcntl
 import os
 import shutil
-import socket
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from frozengas.engine.errors import InputError
-
-_DYING = 2.0  # seconds that the ranks of a killed run may take to let go
+from frozengas.engine.store import lock
 
 
 class Output:
@@ -68,61 +63,18 @@ def check_writable(path: Path) -> None:
 
 @contextlib.contextmanager
 def claim(path: Path) -> Iterator[Output]:
-    """Own an output, or raise `InputError` if a living process does.
-
-    The lock is the kernel's, so it ends with its owner however that ends.
-    """
+    """Own an output, or raise `InputError` if a living process does."""
     check_writable(path)
     output = Output(path)
-    lock = output.beside("lock")
-    try:
-        descriptor = _acquire(lock, path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
-    try:
-        with contextlib.suppress(OSError):
-            os.ftruncate(descriptor, 0)
-            os.write(descriptor, f"process {os.getpid()} on {socket.gethostname()}".encode())
-        output.tidy()
-        yield output
-    finally:
-        with contextlib.suppress(OSError):
-            lock.unlink()
-        os.close(descriptor)
-
-
-def _acquire(lock: Path, path: Path) -> int:
-    deadline = time.monotonic() + _DYING
-    while True:
-        descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
+    with contextlib.ExitStack() as held:
         try:
-            # An owner that has just left has removed the file that we opened.
-            if _try_lock(descriptor) and os.path.samestat(os.fstat(descriptor), lock.stat()):
-                return descriptor
-        except FileNotFoundError:
-            pass
-        owner = os.pread(descriptor, 200, 0).decode(errors="replace") or "another process"
-        os.close(descriptor)
-        if time.monotonic() > deadline:
+            held.enter_context(lock.holding(output.beside("lock")))
+        except lock.HeldError as owner:
             raise InputError(
                 f"{path}: another run is writing it ({owner}). Wait for that run, stop it, or "
                 "choose another output."
-            )
-        time.sleep(0.05)
-
-
-def _try_lock(descriptor: int) -> bool:
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    except OSError as error:
-        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
-            raise
-        # This file system has no locks. Only an owner on this host can be seen to live.
-        words = os.pread(descriptor, 200, 0).decode(errors="replace").split()
-        if len(words) == 4 and words[1].isdigit() and words[3] == socket.gethostname():
-            import psutil
-
-            return not psutil.pid_exists(int(words[1]))
-    return True
+            ) from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+        output.tidy()
+        yield output
