@@ -5,6 +5,7 @@ import numpy as np
 from frozengas.engine.observables import lacks_variance
 from frozengas.result import Result
 
+_ACCURACY = 1e-8
 _FEW = 30  # realizations, below which a standard error is itself uncertain by over 13%
 
 
@@ -46,6 +47,11 @@ def cautions(result: Result) -> list[str]:
         lines.append(
             f"run.target_error = {job.run.target_error:g} was not reached. Raise "
             "run.realizations to go on."
+        )
+    rounding = result.attributes.get("largest_rounding", 0) / max(result.realizations, 1)
+    if rounding > max(_ACCURACY, error):
+        lines.append(
+            f"A very close pair limits double precision: the signal may be off by {rounding:.0e}."
         )
     if len(heavy := lacks_variance(job)):
         lines.append(

@@ -9,6 +9,7 @@ from frozengas.convergence.law import Law
 from frozengas.engine.arrays import FloatArray
 
 _BEND = 0.5  # the drift at N departs from its law by up to this times (1 + u·t)/N, as measured
+_STEP_SHARE = 0.1  # about what the fit misses of the step in exact finite clouds at u = 0
 _SPAN = 4  # of the largest size over the smallest; closer sizes cannot tell the law from noise
 
 
@@ -30,9 +31,9 @@ def extrapolate(
 ) -> Limit:
     """`signal` has the sizes on its last axis, and `covariance` on its last two. `reach` is u·t.
 
-    The systematic error has two parts, added in quadrature: the shift that the law's next term
-    makes, less what noise explains; and the shift from the largest bend of the law that has been
-    measured, which noisy data could hide.
+    The systematic error adds three parts in quadrature: the shift that the law's next term makes,
+    less two standard errors of noise; the shift from the largest bend of the law that has been
+    measured, which noisy data could hide; and a share of the step beyond the largest size.
     """
     reach = np.broadcast_to(reach, signal.shape[:-1])[..., None]
     used = atoms >= np.maximum(reach, law.fewest_atoms)
@@ -50,14 +51,14 @@ def extrapolate(
     value, coefficients = parameters[..., 0], parameters[..., 1:]
 
     shift = np.vecdot(shift_weights, signal)
-    seen = np.maximum(shift**2 - _variance(shift_weights, covariance), 0)
+    seen = np.maximum(shift**2 - 4 * _variance(shift_weights, covariance), 0)
     drift = coefficients @ atoms ** -np.array(law.powers)[:, None]
     hidden = np.vecdot(weights, drift * _BEND * (1 + reach) / atoms)
     blank = np.where(can_tell, 1.0, np.nan)
     return Limit(
         blank * value,
         blank * np.sqrt(_variance(weights, covariance)),
-        blank * np.sqrt(seen + hidden**2),
+        blank * np.sqrt(seen + hidden**2 + (_STEP_SHARE * drift[..., -1]) ** 2),
         blank[..., None] * coefficients,
         used & can_tell[..., None],
     )

@@ -1,0 +1,90 @@
+"""How the signal approaches that of the infinite gas: the law, and the N that 1% takes.
+
+    python benchmarks/convergence.py FOLDER
+
+Two independent runs resolve their difference poorly. So each cloud of 2N atoms is solved again
+with only its inner N, and the scatter of the paired difference falls as N grows. The inner cloud
+has the right density only on average, which moves the coefficient of 1/N by about 0.1.
+Finished steps are kept in FOLDER. It takes about 15 minutes on one core.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import numpy as np
+
+from frozengas import Job
+from frozengas.engine.clouds.sampler import Sampler
+from frozengas.engine.sparse.planning import plan
+from frozengas.engine.sparse.problem import Problem
+from frozengas.engine.sparse.solver import Solver
+
+DETUNING = np.array([-8.0, -4, 0, 4, 8])
+ASPECT = np.array([1.0, 1, 5])
+# For each shape, u and last time: the pairs of clouds at each step from N to 2N.
+LADDERS = {
+    ("sphere", 0.5, 60): {25: 20_000, 50: 20_000, 100: 10_000, 200: 3000},
+    ("sphere", 1, 60): {25: 20_000, 50: 20_000, 100: 20_000, 200: 5000, 400: 1000, 800: 100},
+    ("sphere", 2, 30): {25: 20_000, 50: 20_000, 100: 20_000, 200: 5000, 400: 1000},
+    ("sphere", 4, 15): {25: 40_000, 50: 40_000, 100: 40_000, 200: 16_000, 400: 4000, 800: 1000},
+    ("sphere", 12, 15): {50: 20_000, 100: 20_000, 200: 8000, 400: 3000, 800: 1000, 1600: 250},
+    ("gaussian", 1, 15): {25: 20_000, 50: 20_000, 100: 20_000, 200: 8000, 400: 2500},
+    ("gaussian", 4, 15): {25: 20_000, 50: 20_000, 100: 20_000, 200: 8000, 400: 4000, 800: 1000},
+}
+
+
+def times(last):
+    return np.unique([1.0, 2, 4, 8, 15, *np.arange(15, last + 1, 15)])
+
+
+def inner_half(clouds, shape, generator):
+    """The probe and N of the 2N other atoms, distributed as a cloud of N with the same peak."""
+    others = clouds[:, 1:]
+    atoms = others.shape[1] // 2
+    rank = np.sum(others**2, axis=-1)
+    if shape == "gaussian":  # keep each atom with the ratio of the two densities
+        widths = ASPECT * np.cbrt(atoms / (2 * np.pi) ** 1.5 / ASPECT.prod())
+        rank = np.sum((others / widths) ** 2, axis=-1) * (1 - 2 ** (-2 / 3)) / 2
+        rank += np.log(generator.random(rank.shape))
+    kept = np.argsort(rank, axis=1)[:, :atoms, None]
+    return np.concatenate([clouds[:, :1], np.take_along_axis(others, kept, axis=1)], axis=1)
+
+
+def step(shape, u, last, atoms, pairs):
+    """The signal at 2N, and its gain over N with the standard error: (3, detuning, time)."""
+    sampler = Sampler(Job(cloud={"shape": shape, "atoms": 2 * atoms}, run={"seed": atoms}))
+    problems = [
+        Problem(n, "aligned", 0.0, np.array([float(u)]), DETUNING, times(last), "auto")
+        for n in (atoms, 2 * atoms)
+    ]
+    small, large = map(Solver, problems)
+    batch, generator = min(plan(p).batch for p in problems), np.random.default_rng(atoms)
+    signals, gains = [], []
+    for start in range(0, pairs, batch):
+        indices = np.arange(start, min(start + batch, pairs))
+        clouds = sampler.positions(indices)
+        signals.append(large.solve(clouds, indices).values["signal"][:, 0].copy())
+        inner = small.solve(inner_half(clouds, shape, generator), indices)
+        gains.append(signals[-1] - inner.values["signal"][:, 0])
+    signal, gain = np.concatenate(signals), np.concatenate(gains)
+    return np.stack([signal.mean(0), gain.mean(0), gain.std(0, ddof=1) / np.sqrt(pairs)])
+
+
+def ladder(folder, shape, u, last):
+    steps = {}
+    for atoms, pairs in LADDERS[shape, u, last].items():
+        path = folder / f"{shape}-u{u}-t{last}-n{atoms}-{pairs}.npy"
+        if not path.exists():
+            np.save(path, step(shape, u, last, atoms, pairs))
+        steps[atoms] = np.load(path)
+    return steps
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    folder.mkdir(parents=True, exist_ok=True)
+    for key in LADDERS:
+        ladder(folder, *key)
