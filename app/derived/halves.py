@@ -15,17 +15,22 @@ from frozengas.engine.job.job import is_random
 from frozengas.engine.sums.tally import GROUPS
 from frozengas.result import Result
 
+_MOST_VALUES = 10**6  # in one call of the function
+
 
 def half_sample_error(
     result: Result,
     function: Callable[[FloatArray], FloatArray],
     at: tuple[np.ndarray, ...] = (),
 ) -> FloatArray:
-    """The standard error of `function(result.signal[at])`. It is NaN if a half gives NaN."""
+    """The standard error of a function of `result.signal[at]`. It is NaN if a half gives NaN.
+
+    The function takes many signals along a new first axis, and keeps that axis.
+    """
     mean = result.signal[at]
-    value = function(mean)
+    value = np.asarray(function(mean[None])[0])
     if not is_random(result.job):
-        return 0 * value
+        return np.asarray(0 * value)
     counts, means = result.groups("signal")
     if len(counts) < 2:
         return np.full_like(value, np.nan)
@@ -33,8 +38,9 @@ def half_sample_error(
     # With equal groups, each row of signs keeps one half. The weights allow for unequal ones.
     weights = np.sqrt(counts / (counts.sum() * (len(counts) - 1)))
     signs = hadamard(GROUPS)[:, : len(counts)] * weights
+    signs = np.concatenate([signs, -signs])
     squares = np.zeros_like(value)
-    for row in signs:
-        shift = np.tensordot(row, deviations, axes=1)
-        squares += (function(mean + shift) - value) ** 2 + (function(mean - shift) - value) ** 2
-    return np.sqrt(squares / (2 * GROUPS))
+    for rows in np.array_split(signs, min(len(signs), 1 + len(signs) * mean.size // _MOST_VALUES)):
+        halves = mean + np.tensordot(rows, deviations, axes=1)
+        squares += np.sum((function(halves) - value) ** 2, axis=0)
+    return np.asarray(np.sqrt(squares / len(signs)))

@@ -37,7 +37,7 @@ def _measure(
 
     def measure(signal: FloatArray) -> FloatArray:
         above, below = crossings(detuning, signal)
-        return np.stack([above, below, above + below])
+        return np.stack([above, below, above + below], axis=1)
 
     error = half_sample_error(result, measure, at)
     is_doubtful = np.isfinite(mean) & np.isnan(error) & (len(result.groups()[0]) > 1)

@@ -80,12 +80,13 @@ def _entries() -> Iterator[Entry]:
         yield Entry(f"7.{number}", f"signal-u-{u}", "the signal", _plot("signal", u=u), "thesis")
     yield Entry("7.6", "width-time", "the width", _plot("widths"), "figure-width-time")
     yield Entry("7.7", "width-u", "the width", _plot("widths", against="u"), "figure-width-u")
+    # The measured points of these three are not available, and are left out.
     for place, name, density, kind, job in (
         ("7.8", "rubidium-dense", "2.25×10⁹", "signal", "rubidium-signal"),
         ("7.9", "rubidium-dilute", "6.70×10⁸", "signal", "figure-rubidium-dilute"),
         ("7.10", "rubidium-width", "2×10⁹", "widths", "figure-rubidium-width"),
     ):
-        caption = f"rubidium at {density} cm⁻³, without the measured points"
+        caption = f"rubidium at {density} cm⁻³"
         yield Entry(place, name, caption, _plot(kind), job)
 
 

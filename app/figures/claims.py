@@ -35,25 +35,31 @@ def _rise(result: Result) -> Rows:
         yield name, ratio[0, -1, k], error[0, -1, k]
 
 
-def _of_width(result: Result, function: Callable[[FloatArray], float]) -> tuple[float, float]:
-    """A function of FWHM/2, which has the axes (u, time), and its error."""
-    known = build(result, "widths", {}).fwhm
+def _of_width(result: Result, functions: dict[str, Callable[[FloatArray], float]]) -> Rows:
+    """Each is a function of FWHM/2, which has the axes (u, time)."""
+    is_known = np.isfinite(build(result, "widths", {}).fwhm)
 
-    def measure(signal: FloatArray) -> FloatArray:
-        above, below = crossings(result.detuning, signal)
-        return np.asarray(function((above + below) / 2 + 0 * known))  # NaN stays NaN
+    def measure(signals: FloatArray) -> FloatArray:
+        above, below = crossings(result.detuning, signals)
+        widths = np.where(is_known, (above + below) / 2, np.nan)
+        return np.array([[function(one) for function in functions.values()] for one in widths])
 
-    return float(measure(result.signal)), float(half_sample_error(result, measure))
+    values, errors = measure(result.signal[None])[0], half_sample_error(result, measure)
+    yield from zip(functions, values, errors, strict=True)
 
 
 def _early_width(result: Result) -> Rows:
     time = result.time
-    yield "exact t × FWHM/2 as t → 0, at u = 0", float(analytic.half_width(1e-6)) * 1e-6, 0.0
-    yield f"t × FWHM/2 at t = {time[0]:g}", *_of_width(result, lambda w: time[0] * w[0, 0])
     early = time <= 0.3
-    exponent = _of_width(result, lambda w: _slope(np.log(time[early]), np.log(w[0, early])))
-    yield "exponent of t, up to t = 0.3", *exponent
-    yield "FWHM(t = 15)/FWHM(t = 10)", *_of_width(result, lambda w: w[0, -1] / w[0, time == 10][0])
+    yield "exact t × FWHM/2 as t → 0, at u = 0", float(analytic.half_width(1e-6)) * 1e-6, 0.0
+    yield from _of_width(
+        result,
+        {
+            f"t × FWHM/2 at t = {time[0]:g}": lambda w: time[0] * w[0, 0],
+            "exponent of t to 0.3": lambda w: _slope(np.log(time[early]), np.log(w[0, early])),
+            "FWHM(t = 15)/FWHM(t = 10)": lambda w: w[0, -1] / w[0, time == 10].item(),
+        },
+    )
 
 
 def _saturation(result: Result) -> Rows:
@@ -74,10 +80,14 @@ def _minimum(result: Result) -> Rows:
     def excess(width: FloatArray, other: float) -> float:
         return float((width[u == other, -1] - width[u == 0.25, -1]).item())
 
-    yield "FWHM/2 at u = 0.25, t = 15", *_of_width(result, lambda w: w[u == 0.25, -1].item())
-    for other in (0, 0.5, 1):
-        yield f"excess at u = {other:g}", *_of_width(result, partial(excess, other=other))
-    yield "u at the minimum of a parabola", *_of_width(result, vertex)
+    yield from _of_width(
+        result,
+        {
+            "FWHM/2 at u = 0.25, t = 15": lambda w: w[u == 0.25, -1].item(),
+            **{f"excess at u = {other:g}": partial(excess, other=other) for other in (0, 0.5, 1)},
+            "u at the minimum of a parabola": vertex,
+        },
+    )
 
 
 def _slopes(result: Result) -> Rows:
@@ -85,11 +95,12 @@ def _slopes(result: Result) -> Rows:
         inside = (result.u >= low) & (result.u <= high)
         return _slope(result.u[inside], width[inside, -1])
 
-    for low, high in ((1, 3.5), (3.5, 8), (1, 2), (2, 3.5), (3.5, 5), (5, 8)):
-        name = f"slope of FWHM/2 from u = {low:g} to {high:g}"
-        yield name, *_of_width(result, partial(slope, low=low, high=high))
-    change = _of_width(result, lambda w: slope(w, 3.5, 8) - slope(w, 1, 3.5))
-    yield "change of slope at u = 3.5", *change
+    functions: dict[str, Callable[[FloatArray], float]] = {
+        f"slope of FWHM/2 from u = {low:g} to {high:g}": partial(slope, low=low, high=high)
+        for low, high in ((1, 3.5), (3.5, 8), (1, 2), (2, 3.5), (3.5, 5), (5, 8))
+    }
+    functions["change of slope at u = 3.5"] = lambda w: slope(w, 3.5, 8) - slope(w, 1, 3.5)
+    yield from _of_width(result, functions)
 
 
 def _split(result: Result) -> Rows:
@@ -97,8 +108,8 @@ def _split(result: Result) -> Rows:
 
     def dip(signal: FloatArray) -> FloatArray:
         """How far the lower of the two sides rises above resonance: positive if split."""
-        sides = (signal[:, side].max(axis=1) for side in (detuning < 0, detuning > 0))
-        return np.asarray(np.minimum(*sides) / signal[:, detuning == 0][:, 0] - 1)
+        sides = (signal[..., side, :].max(axis=-2) for side in (detuning < 0, detuning > 0))
+        return np.asarray(np.minimum(*sides) / signal[..., np.abs(detuning).argmin(), :] - 1)
 
     depth, error = dip(result.signal), half_sample_error(result, dip)
     worst = np.unravel_index(depth.argmax(), depth.shape)

@@ -97,7 +97,7 @@ def name_the_detunings(ax: Axes) -> None:
         ax.annotate(
             setting("detuning", detuning),
             (ax.get_xlim()[0], detuning),
-            (5, 4),
+            (5, 7),
             textcoords="offset points",
             fontsize="small",
         )

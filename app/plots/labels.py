@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from frozengas.derived.table import DIMENSIONS
 from frozengas.engine.job.lab import Scales
@@ -40,6 +42,10 @@ class Ruler:
 
     def mark(self, ax: Axes, side: str, first: bool = True, second: bool = True) -> None:
         """Label the "x" or "y" axis (if `first`), and add the one opposite (if `second`)."""
+        own = getattr(ax, f"{side}axis")
+        low, high = own.get_view_interval()
+        if is_log := own.get_scale() == "log":
+            _tick_plainly(own, high / low)
         if first:
             getattr(ax, f"set_{side}label")(self.label)
         if second and self.opposite:
@@ -48,6 +54,16 @@ class Ruler:
             other = getattr(ax, f"secondary_{side}axis")(place, functions=functions)
             other.tick_params(which="both", direction="in")
             getattr(other, f"set_{side}label")(self.opposite)
+            if is_log:
+                _tick_plainly(getattr(other, f"{side}axis"), high / low)
+
+
+def _tick_plainly(axis: Axis, span: float) -> None:
+    """Put numbers such as 0.2 and 5 on a logarithmic axis, in place of powers of ten."""
+    steps = (1,) if span > 100 else (1, 2, 5) if span > 5 else range(1, 10)
+    axis.set_major_locator(LogLocator(subs=list(steps)))
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def setting(axis: str, value: float, scales: Scales | None = None) -> str:

@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.job.lab import Scales
@@ -107,7 +106,7 @@ class Painter:
         if is_empty:
             ax.text(0.5, 0.5, "not determined", transform=ax.transAxes, ha="center", color="0.4")
         if self._is_log:
-            use_logarithms(ax)
+            ax.set(xscale="log", yscale="log")
         elif len(x) > 25:
             ax.margins(x=0)
 
@@ -156,18 +155,6 @@ class Painter:
             cmap="RdBu_r" if is_signed else "viridis",
             rasterized=True,
         )
-
-
-def use_logarithms(ax: Axes) -> None:
-    """Logarithmic axes, with plain numbers at their ticks."""
-    ax.set(xscale="log", yscale="log")
-    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    for axis in (ax.xaxis, ax.yaxis):
-        low, high = axis.get_data_interval()
-        if 0 < high < 30 * low:
-            axis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7)))
-        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axis.set_minor_formatter(NullFormatter())
 
 
 def _cell_edges(grid: FloatArray) -> FloatArray:
