@@ -44,11 +44,14 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    code = _dispatch(launch() if is_team else None)
+    started = launch() if is_team else None
+    code = _dispatch(started)
     with contextlib.suppress(OSError):
         sys.stdout.flush()
     if not is_team:
         sys.exit(code)
+    if started and code and stopping.signaled():
+        started.end_all(code)
     if "mpi4py.MPI" in sys.modules:
         from frozengas.engine.scheduler.world import disconnect
 
@@ -120,6 +123,5 @@ def _report(error: Exception, started: Launch | None) -> int:
         time.sleep(_DEFERENCE)
     if not started.is_srun or os.environ.get("SLURM_LOCALID", "0") == "0":
         say(message)
-    time.sleep(0.2)  # lets the launcher pass it on
-    started.abandon(code)
+    started.end_all(code)
     return code

@@ -102,19 +102,13 @@ def run_ranks(ranks: int, arguments: Sequence[str], stderr: IO[bytes] | None = N
     told = _wait(process)
     if process.returncode in (0, 1, 2, 75):
         return process.returncode
-    if told:
-        code, message = 75, "Stopped. Run the same command again to continue.\n"
-    else:
-        code, message = (
-            1,
-            (
-                f"frozengas: a rank was killed (the launcher's exit code is {process.returncode}). The "
-                "last checkpoint is intact: run the same command again to continue.\n"
-            ),
-        )
+    what = "Stopped."
+    if not told:
+        what = f"frozengas: a rank was killed (the launcher's exit code is {process.returncode})."
+    message = f"{what} The last checkpoint is intact: run the same command again to continue.\n"
     with contextlib.suppress(OSError):
         os.write(stderr.fileno() if stderr else 2, message.encode())
-    return code
+    return 75 if told else 1
 
 
 def _wait(process: "subprocess.Popen[bytes]") -> bool:

@@ -9,7 +9,7 @@
 set -euo pipefail
 
 # ---- Site settings.
-site=(--time=04:00:00 --nodes=1) # and --partition=NAME, --account=NAME
+site=(--time=04:00:00 --nodes=1 --export=ALL) # and --partition=NAME, --account=NAME
 each_seed=(--ntasks=8 --mem-per-cpu=1G)
 the_merge=(--ntasks=1 --mem-per-cpu=4G --time=00:15:00)
 # module load openmpi

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import stat
+import time
 from dataclasses import dataclass
 
 _OPEN_MPI, _SRUN = "Open MPI's mpiexec", "srun"
@@ -36,14 +37,16 @@ class Launch:
     def is_srun(self) -> bool:
         return self.name == _SRUN
 
-    def abandon(self, code: int) -> None:
-        """End all ranks, from one that will never join them.
+    def end_all(self, code: int) -> None:
+        """Make MPICH's mpiexec end all ranks with this exit code, by the abort of its protocol.
 
-        MPICH's mpiexec would let them wait forever, so it gets the abort of its PMI protocol.
+        Unlike other launchers, it waits forever for a rank that exits before it has joined, and
+        after passing on a signal it may take any exit code for 0.
         """
         with contextlib.suppress(OSError, KeyError, ValueError):
             channel = int(os.environ["PMI_FD"])
             if "MPI_LOCALNRANKS" in os.environ and stat.S_ISSOCK(os.fstat(channel).st_mode):
+                time.sleep(0.2)  # lets it pass our last words on
                 os.write(channel, f"cmd=abort exitcode={code}\n".encode())
 
 

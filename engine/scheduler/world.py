@@ -4,6 +4,7 @@ import functools
 import os
 import socket
 import sys
+import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -35,6 +36,9 @@ class World:
         self.size: int = communicator.Get_size() if communicator else 1
         self.is_broken = False
         """Whether a rank is lost, so that only `abort` can end the others."""
+        self._arriving: object = None
+        if communicator:
+            threading.Thread(target=self._watch, daemon=True).start()
 
     def gather(self, value: object) -> list[Any]:
         """On the master, the value of every rank. All ranks must call this."""
@@ -60,9 +64,25 @@ class World:
         for _ in range(self.size):
             # Some libraries move a message into sight during one probe, and show it to the next.
             probe = self._communicator.improbe
-            if not (message := probe(status=status) or probe(status=status)):
-                return
-            yield status.Get_source(), message.recv()
+            self._arriving = object()
+            try:
+                if not (message := probe(status=status) or probe(status=status)):
+                    return
+                content = message.recv()
+            finally:
+                self._arriving = None
+            yield status.Get_source(), content
+
+    def _watch(self) -> None:
+        """A message is received in one go, which never ends if its sender dies halfway."""
+        seconds = 0
+        while seconds < SILENCE:
+            before = self._arriving
+            time.sleep(1)
+            seconds = seconds + 1 if before and before is self._arriving else 0
+        message = f"a rank fell silent in the middle of a message to rank {self.rank}"
+        print(f"frozengas: {message}, so it or its node has died.", file=sys.stderr, flush=True)
+        os._exit(1)
 
     def flush(self, seconds: float) -> bool:
         """Wait until all that was sent has left. A large message moves only while we ask."""
