@@ -17,6 +17,7 @@ from frozengas.analytic.arguments import (
 from frozengas.analytic.needles import Geometry
 from frozengas.analytic.shares import Shares, compute_shares
 
+MOST_ATOMS = 10**7  # rounding grows with N, and reaches 1e-5 here
 _BLOCK = 1 << 15
 _Term = Callable[[FloatArray, FloatArray, FloatArray, Callable[[float], FloatArray]], FloatArray]
 
@@ -51,8 +52,8 @@ class FiniteGas:
         ):
             if value not in choices:
                 raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
-        if not 1 <= atoms <= 10**6 or atoms != int(atoms):
-            raise ValueError(f"atoms must be a whole number from 1 to 1000000, not {atoms}")
+        if not 1 <= atoms <= MOST_ATOMS or atoms != int(atoms):
+            raise ValueError(f"atoms must be a whole number from 1 to 10⁷, not {atoms}")
         if positive("aspect", aspect).shape != (3,):
             raise ValueError(f"aspect must be three numbers, not {aspect!r}")
         self._atoms, self._form = int(atoms), form

@@ -75,7 +75,8 @@ def _one_atom(
     length, density = geometry.needles(probe, directions.unit, max(limit, 1e-100))
     mass = directions.solid_angle[:, None] * density * length ** (3 + power) / (3 * geometry.volume)
     tips = np.log(np.maximum(directions.strength.T, 1e-100))[:, :, None] - 6 * np.log(length)
-    place = (np.clip(tips, _START + 5, 70) - _START).reshape(len(tips), -1) / _STEP
+    # The margin lets the kernel die out before the grid wraps around.
+    place = (np.clip(tips, _START + 8, 70) - _START).reshape(len(tips), -1) / _STEP
     cell = place.astype(np.intp)
     upper = (place - cell) * mass.ravel()
     binned = np.bincount(cell.ravel(), (mass.ravel() - upper).ravel(), _POINTS)

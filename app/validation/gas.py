@@ -32,6 +32,8 @@ def check(result: Result) -> Iterator[Comparison | str]:
         return
     if not pairs.independent:
         yield "With an exclusion radius there is no exact curve, and the rise is not linear."
+    elif not pairs.is_gas:
+        yield "The theory of a finite cloud needs between 1 and 10⁷ neighbors."
     elif not pairs.exact.any():
         solvable = pairs.primed == 1 and pairs.form != "1/2" and job.model != "cesium"
         yield (
@@ -151,8 +153,9 @@ def _moments(result: Result, pairs: Pairs) -> Iterator[Comparison | str]:
     square = 4 * np.pi * (_STRONGEST * time) ** (1 + q / 3) * 6 / (9 - q**2)
     if cloud.shape == "gaussian":
         most = np.where(p == 0, 1.0, np.inf)
-        doubled = pairs.gases[1].moment(np.maximum(2 * p, 0), points.along("detuning"), time)
-        square = np.where(p > 0, 1.1 * np.abs(doubled), square)
+        doubled = np.maximum(2 * p, 0), points.along("detuning"), time
+        fine, coarse = (gas.moment(*doubled) for gas in pairs.gases)
+        square = np.where(p > 0, np.abs(fine) + quadrature_error(fine, coarse, points), square)
     else:
         farthest = SHAPES[cloud.shape](cloud).diameter
         halved = cloud.shape == "sphere" and cloud.probe == "center"

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from frozengas.analytic import FiniteGas
+from frozengas.analytic.finite import MOST_ATOMS, FiniteGas
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.job.job import Job
 from frozengas.validation.points import Points
@@ -67,6 +67,11 @@ class Pairs:
     def independent(self) -> bool:
         """Whether the atoms are drawn independently, as the theory of the gas assumes."""
         return self.job.cloud.positions is None and not self.job.cloud.exclusion
+
+    @property
+    def is_gas(self) -> bool:
+        """Whether `FiniteGas` describes the cloud."""
+        return self.independent and 1 <= self.neighbors <= MOST_ATOMS
 
     @cached_property
     def gases(self) -> tuple[FiniteGas, FiniteGas]:

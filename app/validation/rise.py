@@ -34,7 +34,7 @@ def rise_bound(rivalry: FloatArray, detuning: FloatArray, time: FloatArray) -> F
 def check(result: Result) -> Iterator[Comparison | str]:
     job = result.job
     pairs = Pairs(job)
-    if not pairs.independent:
+    if not pairs.is_gas:
         return
     times = spread((result.time > 0) & (result.time <= LATEST), _MOST)
     detunings = spread(np.abs(result.detuning) * result.time[times].min(initial=LATEST) <= 1, _MOST)

@@ -83,6 +83,11 @@ def test_a_large_cloud_is_the_infinite_gas():
     np.testing.assert_allclose(gas.spectrum(*line), analytic.spectrum(*line), rtol=0, atol=1e-5)
 
 
+def test_the_largest_aligned_cloud_is_still_accurate():
+    found = FiniteGas(10**7).signal([[0], [3]], [0.01, 1, 15])
+    np.testing.assert_allclose(found, analytic.signal([[0], [3]], [0.01, 1, 15]), rtol=0, atol=3e-5)
+
+
 @pytest.mark.parametrize(
     ("options", "factor"),
     [

@@ -180,6 +180,7 @@ def test_laboratory_units_change_nothing():
     [
         (job(20, {"atoms": 10, "exclusion": 0.4}), "exclusion radius"),
         (job(20, sweep={"u": 4, "time": [0, 1, 5]}), "does not start early enough"),
+        (job(2, {"atoms": 1}, model="cesium"), "between 1 and"),
         (job(1, FIXED, {"u": 4, "time": [0, 1]}), "does not start early enough"),
     ],
 )
