@@ -73,4 +73,4 @@ def _covered(
 
 
 def _listed(numbers: FloatArray | list[float]) -> str:
-    return ", ".join(f"{number:.4g}" for number in numbers)
+    return ", ".join(dict.fromkeys(f"{number:.4g}" for number in numbers))

@@ -15,7 +15,7 @@ MAKER = "frozengas"
 
 _PEEK = 1 << 16
 _OUR_IMAGE = re.compile(rb"(Software\0|/Creator \(|<dc:title>)" + MAKER.encode())
-_OUR_TABLE = re.compile(rb"(ratio,u|u|claim),[\w,]*error\r?\n")
+_OUR_TABLE = re.compile(rb"(ratio|u|claim),[\w,]*error\r?\n")
 
 
 def check_output(path: Path, overwrite: bool = False) -> None:

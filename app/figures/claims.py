@@ -71,11 +71,9 @@ def _saturation(result: Result) -> Rows:
 
 def _minimum(result: Result) -> Rows:
     u = result.u
-    near = (u > 0.1) & (u <= 0.5)
 
-    def vertex(width: FloatArray) -> float:
-        square, linear, _ = np.linalg.pinv(np.vander(u[near], 3)) @ width[near, -1]
-        return float(-linear / (2 * square))
+    def narrowest(width: FloatArray) -> float:
+        return float(u[width[:, -1].argmin()]) if np.isfinite(width[:, -1]).all() else math.nan
 
     def excess(width: FloatArray, other: float) -> float:
         return float((width[u == other, -1] - width[u == 0.25, -1]).item())
@@ -84,8 +82,8 @@ def _minimum(result: Result) -> Rows:
         result,
         {
             "FWHM/2 at u = 0.25, t = 15": lambda w: w[u == 0.25, -1].item(),
-            **{f"excess at u = {other:g}": partial(excess, other=other) for other in (0, 0.5, 1)},
-            "u at the minimum of a parabola": vertex,
+            **{f"excess at u = {other:g}": partial(excess, other=other) for other in (0, 0.125, 0.5, 1)},
+            "u of the narrowest line": narrowest,
         },
     )
 
@@ -134,7 +132,7 @@ def _approximations(result: Result) -> Rows:
             "CPA": analytic.cpa(u, detuning, frequency, broadening),
             "Cayley tree": analytic.cayley(u, detuning, frequency, broadening),
         }
-        if (u, detuning) == (1, 0):
+        if u == 1 and detuning == 0:
             theories["Hubbard band"] = analytic.hubbard_resolvent(u, frequency, broadening)
         measure = partial(distances, at=(i, j), theories=np.real(list(theories.values())))
         names = [f"rms distance of the {name}" for name in theories]
@@ -166,6 +164,6 @@ def as_csv(results: dict[str, Result]) -> str:
     writer.writerow(["claim", "quantity", "realizations", "value", "error"])
     for claim, (job, measure) in CLAIMS.items():
         for quantity, value, error in measure(results[job]):
-            count = results[job].realizations if error != 0 else 0
+            count = 0 if quantity.startswith("exact") else results[job].realizations
             writer.writerow([claim, quantity, count, f"{value:.6g}", f"{error:.2g}"])
     return text.getvalue()

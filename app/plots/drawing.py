@@ -51,12 +51,11 @@ def draw(
         title = _title(result, kind) if look.title is None else look.title
         if title:
             style.entitle(figure, title)
-        _name_shared(figure, painter.shared, len(layout.panels))
     else:
         figure = cast(Figure, given[0].figure.figure)
         painter.paint(given)
         if legend := painter.legend:
-            given[0].legend(legend.values(), legend.keys(), frameon=False, fontsize="small")
+            given[0].legend(legend.values(), legend.keys(), fontsize="small", edgecolor="none")
         if look.title:
             given[0].title.update(style.plain(look.title))
     return figure, [*table.notes, *layout.notes]
@@ -70,17 +69,9 @@ def _on_own_figure(painter: Painter, count: int, columns: int | None) -> Figure:
     return figure
 
 
-def _name_shared(figure: Figure, shared: str, count: int) -> None:
-    first = figure.axes[0]
-    if shared and count == 1:
-        first.set_title(shared, fontsize="medium")
-    elif shared:
-        first.set_title(f"{shared}\n{first.get_title()}", fontsize="medium")
-
-
 def _title(result: Result, kind: str) -> str:
     title = describe_job(result.job).rpartition("; ")[0]
     if is_random(result.job):
-        title += f"; {counted(result.realizations, 'realization')}"
+        title += "; " + counted(result.realizations, "realization").replace(" ", "\xa0")
     title += " (partial)" * (not result.complete)
     return "Scaling rule, a conjecture. From: " * (kind == "scaling") + title

@@ -49,7 +49,8 @@ def _widths(job: Job, table: Table) -> Chart:
     mean[0], error[0] = mean[0] / 2, error[0] / 2
     parts = ("FWHM/2", "above resonance", "below resonance")
     ruler, theory = Ruler.of("fwhm", job.scales), Theories(job).widths
-    return Chart(axes, mean, error, ruler, ("time", "u"), (PART,), theory, parts, True)
+    against = ("u", "time") if len(table.u) > len(table.time) else ("time", "u")
+    return Chart(axes, mean, error, ruler, against, (PART,), theory, parts, True)
 
 
 def _spectrum(job: Job, table: Table) -> Chart:

@@ -32,20 +32,15 @@ class Painter:
     def legend(self) -> dict[str, Line2D]:
         return self._entries | self._theories
 
-    @property
-    def shared(self) -> str:
-        """The values that all panels have in common."""
-        panels = self._layout.panels
-        same = {a: i for a, i in panels[0].items() if all(other[a] == i for other in panels)}
-        return self._named(same)
-
     def paint(self, axes: Sequence[Axes], columns: int | None = None) -> None:
         """`columns` is given for a grid of our own, whose inner panels need no labels."""
         chart, layout = self._chart, self._layout
         is_overlaid = len(axes) < len(layout.panels)
+        first = layout.panels[0]
+        shared = {a: i for a, i in first.items() if all(other[a] == i for other in layout.panels)}
         for number, panel in enumerate(layout.panels):
             ax = axes[0 if is_overlaid else number]
-            own = {a: i for a, i in panel.items() if any(p[a] != i for p in layout.panels)}
+            own = {a: i for a, i in panel.items() if a not in shared}
             if layout.is_map:
                 self._map(ax, panel)
             elif is_overlaid:
@@ -54,8 +49,10 @@ class Painter:
                 self._entries[self._named(own)] = Line2D([], [], color="0.4", ls=dashes)
             else:
                 self._lines(ax, panel, "-")
-            if own and not is_overlaid:
-                ax.set_title(self._named(own), fontsize="medium")
+            is_top = not columns or number < columns
+            names = (self._named(shared) * is_top, self._named(own) * (not is_overlaid))
+            if not ax.get_title():
+                ax.set_title("\n".join(filter(None, names)), fontsize="medium")
         y = (
             Ruler.of(layout.series, self._scales)
             if layout.is_map and layout.series
@@ -102,7 +99,8 @@ class Painter:
             if label:
                 self._entries[label] = Line2D([], [], color=color)
             is_empty &= not np.isfinite(mean).any()
-            self._overlay_theory(ax, panel | own, x[shown], drawn)
+            if np.isfinite(self._chart.mean).any():
+                self._overlay_theory(ax, panel | own, x[shown], drawn)
         if is_empty:
             ax.text(0.5, 0.5, "not determined", transform=ax.transAxes, ha="center", color="0.4")
         if self._is_log:
@@ -118,10 +116,8 @@ class Painter:
         chart, axis = self._chart, self._layout.x
         if self._is_log:
             x = np.geomspace(x.min(), x.max(), _THEORY_POINTS // 4)
-        elif axis == "radius" or len(x) > _THEORY_POINTS:
-            x = np.sort(x)
-        else:
-            x = np.linspace(x.min(), x.max(), _THEORY_POINTS)
+        elif axis not in ("radius", "power"):
+            x = np.linspace(x.min(), x.max(), np.clip(len(x), _THEORY_POINTS, 4 * _THEORY_POINTS))
         at = {name: chart.axes[name][place] for name, place in places.items()} | {axis: x}
         for label, y in self._theory(at).items():
             if label in _LIMITS and label in drawn:

@@ -51,7 +51,8 @@ def curve(ax: Axes, x: FloatArray, mean: FloatArray, error: FloatArray, **line: 
     x, mean, error = x[order], mean[order], error[order]
     is_known = np.pad(np.isfinite(mean), 1)
     is_marked = ~(is_known[:-2] | is_known[2:]) | (len(x) <= _MOST_MARKERS)
-    color = ax.plot(x, mean, **{"lw": 1.3} | line)[0].get_color()
+    line.setdefault("lw", 1.3)
+    color = ax.plot(x, mean, **line)[0].get_color()
     if len(x) > _MOST_MARKERS:
         ax.fill_between(x, mean - error, mean + error, color=color, alpha=0.3, lw=0)
     if (is_marked & np.isfinite(mean)).any():

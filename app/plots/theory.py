@@ -53,8 +53,9 @@ class Theories:
     def widths(self, at: dict[str, Any]) -> Curves:
         if not self._is_thesis or at["part"] or not np.ndim(at["time"]):
             return {}
-        early = 1e-4
-        curves = {r"$2.85/t$": analytic.half_width(early) * early / at["time"]}
+        early, curves = 1e-4, {}
+        if at["time"].min() < 1:
+            curves["$2.85/t$"] = analytic.half_width(early) * early / at["time"]
         if at["u"] == 0 and at["time"].max() <= 100:  # beyond, the ripples take long to search
             curves[INFINITE] = analytic.half_width(at["time"])
         return curves
