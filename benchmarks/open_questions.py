@@ -19,6 +19,7 @@ import frozengas
 from frozengas import analytic
 from frozengas.engine.arrays import FloatArray
 from frozengas.halfwidths import crossings
+from frozengas.plots.style import COLORS
 
 U = 4.0
 RUBIDIUM_TIME = np.linspace(0, 6, 31)
@@ -29,11 +30,12 @@ SPIN_DETUNING = {
     U: np.array([-5, -3, -2, -1, 0, 1, 2, 3, 5.0]),
 }
 # Realizations for each (N, N′), and for each N.
-RUBIDIUM_SIZES = {(8, 2): 1600, (12, 3): 640, (16, 4): 256, (3, 3): 1600, (5, 5): 960, (7, 7): 256}
-SPIN_SIZES = {4: 1600, 6: 960, 8: 256}
+RUBIDIUM_SIZES = {(8, 2): 1600, (12, 3): 640, (16, 4): 480, (3, 3): 1600, (5, 5): 640, (7, 7): 480}
+SPIN_SIZES = {4: 960, 6: 512, 8: 384}
+RESONANCE_ONLY = {(16, 4), (7, 7), 8}  # a whole line costs over ten times as much
 SPARSE_REALIZATIONS = 8000
 LARGE = 400  # atoms of the sparse cloud that shows how far the small ones are from a gas
-BLUE, ORANGE, GRAY = "#0072b2", "#d55e00", "#666666"
+BLUE, ORANGE, GRAY = *COLORS[:2], "#666666"
 
 
 @dataclass(frozen=True)
@@ -87,12 +89,17 @@ def resonant(signal: Estimate) -> Estimate:
 def measures(signal: Estimate, detuning: FloatArray) -> list[Estimate]:
     """The height of the late line, its FWHM, and its half width above minus that below."""
     line = late(signal)
+    height = line.map(lambda s: s[..., s.shape[-1] // 2])
+    if len(line.value) == 1:
+        return [height]
     halves = line.map(lambda s: np.concatenate(crossings(detuning, s[..., None]), axis=-1))
-    return [
-        line.map(lambda s: s[..., len(detuning) // 2]),
-        halves.map(lambda h: h[..., 0] + h[..., 1]),
-        halves.map(lambda h: h[..., 0] - h[..., 1]),
-    ]
+    return [height, halves.map(lambda h: h.sum(axis=-1)), halves.map(lambda h: -np.diff(h)[..., 0])]
+
+
+def compared(first: Estimate, second: Estimate, detuning: FloatArray) -> list[Estimate]:
+    """Each measure of the first signal, followed by how much larger it is for the second."""
+    pairs = zip(measures(first, detuning), measures(second, detuning), strict=False)
+    return [cell for one, other in pairs for cell in (one, other - one)]
 
 
 def row(*cells: object) -> None:
@@ -134,12 +141,13 @@ def scaled_sparse(run: Runner, ratio: float, atoms: int, realizations: int) -> E
     return sparse.map(lambda s: s / (1 + ratio))
 
 
-def scaling_rule(run: Runner, images: Path) -> None:
+def scaling_rule(run: Runner, images: Path, drawn: list[tuple[int, int]]) -> None:
     grids = RUBIDIUM_TIME, RUBIDIUM_DETUNING
     figure, rows = panels(["N′/N = 1/4", "N′/N = 1"], RUBIDIUM_TIME)
     row("N", "N′", "height", "rule", "FWHM", "rule", "asymmetry", "rule")
     for axes, ratio in zip(rows, (0.25, 1.0), strict=True):
         for atoms, primed in (size for size in RUBIDIUM_SIZES if size[1] == ratio * size[0]):
+            detuning = 0 if (atoms, primed) in RESONANCE_ONLY else RUBIDIUM_DETUNING
             exact = run(
                 f"rubidium-{atoms}-{primed}",
                 RUBIDIUM_SIZES[atoms, primed],
@@ -147,16 +155,17 @@ def scaling_rule(run: Runner, images: Path) -> None:
                 model="rubidium",
                 cloud={"shape": "box", "atoms": atoms, "primed": primed},
                 interaction={"w": 1 / U},
-                sweep={"u": U, "detuning": RUBIDIUM_DETUNING, "time": RUBIDIUM_TIME},
+                sweep={"u": U, "detuning": detuning, "time": RUBIDIUM_TIME},
             )
             rule = scaled_sparse(run, ratio, atoms + primed, SPARSE_REALIZATIONS)
-            pairs = zip(*(measures(s, RUBIDIUM_DETUNING) for s in (exact, rule)), strict=True)
+            pairs = zip(*(measures(s, RUBIDIUM_DETUNING) for s in (exact, rule)), strict=False)
             row(atoms, primed, *(cell for pair in pairs for cell in pair))
+            if (atoms, primed) in drawn:
+                draw(axes, exact, grids, color=BLUE, label=f"rubidium, {atoms} + {primed} atoms")
+                draw(axes, rule, grids, color=ORANGE, label=f"rule, {atoms + primed} atoms")
         large = scaled_sparse(run, ratio, LARGE, SPARSE_REALIZATIONS // 4)
         cells = [cell for measure in measures(large, RUBIDIUM_DETUNING) for cell in ("", measure)]
         row(*(f"{LARGE * share / (1 + ratio):g}" for share in (1, ratio)), *cells)
-        draw(axes, exact, grids, color=BLUE, label=f"rubidium, {atoms} + {primed} atoms")
-        draw(axes, rule, grids, color=ORANGE, label=f"rule, {atoms + primed} atoms")
         draw(axes, large, grids, color=GRAY, linestyle="--", label=f"rule, {LARGE} atoms")
     save(figure, images / "many-body-scaling.png")
 
@@ -171,19 +180,28 @@ def spin(run: Runner, mj: str, u: float, atoms: int) -> Estimate:
         model="spin",
         cloud={"atoms": atoms},
         interaction={"mj": mj},
-        sweep={"u": u, "detuning": detuning, "time": SPIN_TIME},
+        sweep={"u": u, "detuning": 0 if atoms in RESONANCE_ONLY else detuning, "time": SPIN_TIME},
     )
     return signal if u else signal.map(lambda s: np.concatenate([s[..., :0:-1, :], s], axis=-2))
 
 
 def resonances(run: Runner, images: Path, drawn: int) -> None:
     figure, rows = panels([f"u = {u:g}, N = {drawn}" for u in (0, U)], SPIN_TIME)
-    row("u", "N", "height, 3/2", "1/2 − 3/2", "FWHM, 3/2", "1/2 − 3/2")
+    row(
+        "u",
+        "N",
+        "height, 3/2",
+        "1/2 − 3/2",
+        "FWHM, 3/2",
+        "1/2 − 3/2",
+        "asymmetry, 3/2",
+        "1/2 − 3/2",
+    )
     for axes, u in zip(rows, (0, U), strict=True):
         for atoms in SPIN_SIZES:
             signals = {mj: spin(run, mj, u, atoms) for mj in ("3/2", "1/2")}
-            three, one = (measures(signal, SPIN_DETUNING[u]) for signal in signals.values())
-            row(f"{u:g}", atoms, three[0], one[0] - three[0], three[1], one[1] - three[1])
+            cells = compared(signals["3/2"], signals["1/2"], SPIN_DETUNING[u])
+            row(f"{u:g}", atoms, *cells[: 6 if u else 4])
             if atoms == drawn:
                 for (mj, signal), color in zip(signals.items(), (BLUE, ORANGE), strict=True):
                     label = f"$|m_j|$ = {mj}"
@@ -208,8 +226,7 @@ def stand_in(run: Runner, images: Path, drawn: int) -> None:
     for atoms, count in SPIN_SIZES.items():
         exact = spin(run, "3/2", U, atoms)
         aligned = run(f"aligned-{atoms}", count, 3, cloud={"atoms": atoms}, sweep=sweep)
-        pairs = zip(*(measures(s, detuning) for s in (exact, aligned)), strict=True)
-        row(atoms, *(cell for true, guess in pairs for cell in (true, guess - true)))
+        row(atoms, *compared(exact, aligned, detuning))
         if atoms == drawn:
             draw(axes, exact, grids, color=BLUE, label=f"spin 3/2, N = {atoms}")
             draw(axes, aligned, grids, color=ORANGE, label=f"aligned, N = {atoms}")
@@ -231,6 +248,6 @@ if __name__ == "__main__":
     for folder in (options.folder, options.images):
         folder.mkdir(parents=True, exist_ok=True)
     runner = Runner(options.folder, options.ranks)
-    scaling_rule(runner, options.images)
+    scaling_rule(runner, options.images, drawn=[(12, 3), (5, 5)])
     resonances(runner, options.images, drawn=6)
     stand_in(runner, options.images, drawn=6)

@@ -8,8 +8,8 @@ import numpy as np
 
 from frozengas.engine.arrays import ComplexArray, FloatArray
 from frozengas.engine.kernels.jit import kernel
+from frozengas.engine.kernels.lapack import eigh_chain
 from frozengas.engine.manybody.hamiltonian import superpose
-from frozengas.engine.manybody.tridiagonal import eigensystem
 
 _ANGLE = 3.0  # the largest ‖T‖ × step; cancellation in the series costs a factor exp of this
 _LAST_TERM = 1e-16
@@ -26,7 +26,8 @@ class Coefficients:
         self._now, self._parts = 0.0, np.zeros((2, len(alpha)))
         self._parts[0, 0] = 1
         series = self._norm * duration / _ANGLE + count / 4 < _BREAK_EVEN * len(alpha)
-        self._eigensystem = None if series else eigensystem(alpha, beside)
+        # T repeats levels to the last bit, on which divide and conquer gains and `dsyevr` can fail.
+        self._eigensystem = None if series else eigh_chain(alpha, beside)
 
     def at(self, time: FloatArray) -> ComplexArray:
         """The coefficients, with axes (step, time)."""

@@ -33,7 +33,12 @@ class Solved:
     norm_drift: float  # |⟨ψ|ψ⟩ − 1|, over all times
     energy_drift: float  # |⟨H⟩ − ⟨H⟩₀| / scale, at the last time
     scale: float  # a bound on ‖H‖
-    accuracy: float  # that is promised: 1e-8, plus what rounding adds in proportion to ‖H‖t
+    rounding: float  # ε‖H‖t, about the most that double precision adds to the error
+
+    @property
+    def accuracy(self) -> float:
+        """What is promised of the signal, the norm and the energy."""
+        return _ACCURACY + _ROUNDING_ALLOWANCE * self.rounding
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,7 @@ def solve(
         )
         point = _solve_point(hamiltonian, sector.observable, start, time, method)
         signal[i, j] = point.signal[places]
-        figures = point.norm_drift, point.energy_drift, point.scale, point.accuracy
+        figures = point.norm_drift, point.energy_drift, point.scale, point.rounding
         worst = np.maximum(worst, figures)
     return Solved(signal, *worst.tolist())
 
@@ -94,13 +99,13 @@ def _solve_point(
     signal[time == 0] = observable[start]  # exactly, so that it has no spread
     norm_drift = float(np.abs(norm - 1).max())
     energy_drift = abs(hamiltonian.energy(last) - float(hamiltonian.diagonal[start])) / (scale or 1)
-    allowed = _ACCURACY + _ROUNDING_ALLOWANCE * rounding
-    if not (norm_drift <= allowed and energy_drift <= allowed):
+    solved = Solved(signal, norm_drift, energy_drift, scale, rounding)
+    if not (norm_drift <= solved.accuracy and energy_drift <= solved.accuracy):
         raise RunError(
             f'The method "{method}" lost accuracy: the norm drifted by {norm_drift:.1e} and the '
-            f"energy by {energy_drift:.1e} of ‖H‖, where {allowed:.1e} is allowed."
+            f"energy by {energy_drift:.1e} of ‖H‖, where {solved.accuracy:.1e} is allowed."
         )
-    return Solved(signal, norm_drift, energy_drift, scale, allowed)
+    return solved
 
 
 @kernel

@@ -87,8 +87,8 @@ class ManyBody(Model):
             except RunError as error:
                 raise RunError(f"realization {realization}: {error}") from None
         largest = {
-            "norm_drift": max(one.norm_drift for one in solved),
-            "energy_drift": max(one.energy_drift for one in solved),
+            name: max(getattr(one, name) for one in solved)
+            for name in ("norm_drift", "energy_drift", "rounding")
         }
         if differences:
             largest["difference"] = max(differences)
