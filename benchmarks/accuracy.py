@@ -57,8 +57,9 @@ def main():
     print("|---" * 9 + "|")
     for atoms, u, last, count, pair in CASES:
         chosen, differences, share, closest = measure(atoms, u, last, count, pair)
+        distance = f"{closest:.2g}" + " (put in)" * bool(pair)
         print(
-            f"| {atoms} | {u} | {last} | `{chosen.method}` | {count} | {closest:.2g}{'*' * bool(pair)} "
+            f"| {atoms} | {u} | {last} | `{chosen.method}` | {count} | {distance} "
             f"| {np.median(differences):.0e} | {max(differences):.0e} | {share:.1%} |",
             flush=True,
         )

@@ -59,6 +59,7 @@ def eigh(matrix: NDArray[Scalar]) -> tuple[FloatArray, NDArray[Scalar]]:
     scratch = np.array(matrix, order="F")
     levels, vectors = np.zeros(n), np.zeros_like(scratch)
     found, info = np.zeros(1, np.intc), np.zeros(1, np.intc)
+    workspaces: list[NDArray[Any]]
     workspaces = [np.empty((_BLOCK + 26) * n, matrix.dtype), np.empty(10 * n, np.intc)]
     name = "dsyevr"
     if np.iscomplexobj(matrix):

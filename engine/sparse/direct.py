@@ -86,8 +86,8 @@ def solve_directly(problem: Problem, positions: FloatArray, values: Values) -> N
     """Fill values[name][r] for each cloud positions[r]."""
     for r, cloud in enumerate(positions):
         coupling = couplings(cloud, problem.form, problem.period)
-        for i, j in np.ndindex(len(problem.u), len(problem.detuning)):
-            matrix = hamiltonian(coupling, problem.u[i], problem.detuning[j])
+        for i, j, u, detuning in problem.points():
+            matrix = hamiltonian(coupling, u, detuning)
             point = observe(problem, cloud, *eigenstates(matrix, problem.horizon))
             for name, value in point.items():
                 values[name][r, i, j] = value

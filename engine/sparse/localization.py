@@ -21,10 +21,8 @@ def localize(
     """Fill values[name][u, detuning] for the cloud reduced last, with sites[i] sites at u[i]."""
     radial = radial_weights(problem, cloud)
     grids = [(x, phases.grid(problem.time[x])) for x in pieces(len(problem.time), problem.atoms)]
-    for i, j in np.ndindex(len(problem.u), len(problem.detuning)):
-        levels, vectors = eigh_chain(
-            *chain_at(chain[:, : sites[i]], problem.u[i], problem.detuning[j])
-        )
+    for i, j, u, detuning in problem.points():
+        levels, vectors = eigh_chain(*chain_at(chain[:, : sites[i]], u, detuning))
         states, overlaps = reduction.to_atoms(vectors[1:]), vectors[0].copy()
         for piece, time in grids:
             table = np.empty((len(levels), 2, len(time)))

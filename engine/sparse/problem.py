@@ -1,6 +1,7 @@
 """What is to be solved for every realization."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -34,6 +35,12 @@ class Problem:
     radius_edges: FloatArray | None = None
     closest: float | None = None  # the distance of the closest pair, if the positions are fixed
     density: float = 1.0  # what fixed positions amount to
+
+    def points(self) -> Iterator[tuple[int, int, float, float]]:
+        """(i, j, u[i], detuning[j]) for every point of the sweep."""
+        for i, u in enumerate(self.u):
+            for j, detuning in enumerate(self.detuning):
+                yield i, j, float(u), float(detuning)
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of each observable of one realization."""

@@ -86,7 +86,8 @@ class Dsytrd(OneByOne):
             # The other reductions give positive bonds, and the kernels count on them.
             self._matrix[1:] *= np.cumprod(np.copysign(1, self._chain[1, :-1]))[:, None]
             self._scales = None
-        return self._matrix[1 : len(states) + 1, 1:].T @ states
+        basis: FloatArray = self._matrix[1 : len(states) + 1, 1:]
+        return basis.T @ states
 
 
 class Lanczos(OneByOne):

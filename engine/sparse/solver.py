@@ -46,7 +46,7 @@ class Solver:
         count, batch, atoms = len(indices), self._plan.batch, self._problem.atoms + 1
         if positions.shape != (count, atoms, 3) or not 1 <= count <= batch:
             raise ValueError(f"expected 1 to {batch} clouds of {atoms} atoms, with an index each")
-        positions = np.require(positions, float, "CW")
+        positions = np.require(positions, float, ["C", "W"])
         values = {name: buffer[:count] for name, buffer in self._values.items()}
         if self._plan.method == "syevr":
             solve_directly(self._problem, positions, values)
