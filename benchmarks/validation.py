@@ -101,6 +101,7 @@ def power() -> None:
             ({"atoms": 100}, 0.97, 3),
             (FEW, 1.03, 12),
             (FEW, 0.97, 12),
+            (FEW | CIGAR, 1.03, 4),
             (FEW | CIGAR | {"probe": "random"}, 1.03, 4),
             (FEW, 1.0, 12),
         ):

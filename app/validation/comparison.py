@@ -139,9 +139,15 @@ class Comparison:
         allowance, expected = self._at(self.allowance, index), self._at(self.expected, index)
         end = abs(float(self._at(self.most if sign > 0 else self.least, index) - expected))
         end = min(end, 100 * abs(float(expected)) + 100)
-        sizes = allowance + np.geomspace(1e-12, 1, 20_000) * max(end - allowance, allowance)
-        fails = self._evidence(sign * sizes, index) >= self._threshold(level)[index]
-        return float(sizes[fails.argmax()]) if fails.any() else np.inf
+        high, threshold = float(max(end - allowance, allowance)), self._threshold(level)[index]
+        low = 1e-12 * high
+        for _ in range(2):  # a coarse scan, and a fine one within its step
+            sizes = np.geomspace(low, high, 200)
+            fails = self._evidence(sign * (allowance + sizes), index) >= threshold
+            if not fails.any():
+                return np.inf
+            low, high = sizes[max(fails.argmax() - 1, 0)], sizes[fails.argmax()]
+        return float(allowance + high)
 
 
 def _mask(points: Points, chosen: NDArray[np.bool_] | None) -> NDArray[np.bool_]:

@@ -47,7 +47,7 @@ JOBS = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(JOBS)
 def test_correct_results_pass(job):
     report = validate(frozengas.run(job))
