@@ -5,6 +5,7 @@ import importlib
 import io
 import os
 import sys
+import threading
 import time
 import traceback
 from typing import Annotated, NoReturn
@@ -31,6 +32,7 @@ COMMANDS = (
 
 _ON_ALL_RANKS = {"run", "figures", "doctor"}
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_WORLD = "frozengas.engine.scheduler.world"  # loaded only by a command that needs it
 _DEFERENCE = 4.0
 _EXIT_CODES = "Exit codes: 0 done, 1 failed, 2 bad input, 75 stopped early with its work saved."
 
@@ -48,16 +50,15 @@ def main() -> NoReturn:
     code = _dispatch(started)
     with contextlib.suppress(OSError):
         sys.stdout.flush()
-    if not is_team:
-        sys.exit(code)
-    if started and code and stopping.signaled():
-        started.end_all(code)
-    if "mpi4py.MPI" in sys.modules:
-        from frozengas.engine.scheduler.world import disconnect
-
-        disconnect()
-    # A stopped run may leave its thread in a long kernel, which Python's shutdown would crash.
-    os._exit(code)
+    if is_team and (world := sys.modules.get(_WORLD)):
+        if started and code and world.is_connected():
+            started.end_all(code)
+        world.disconnect()
+        # A stopped run may leave its thread in a long kernel, which Python's shutdown would crash.
+        # Otherwise ranks must exit properly: only then does MPICH sign off from its launcher.
+        if not started or any(thread.name == "frozengas" for thread in threading.enumerate()):
+            os._exit(code)
+    sys.exit(code)
 
 
 def _dispatch(started: Launch | None) -> int:
@@ -113,7 +114,7 @@ def _report(error: Exception, started: Launch | None) -> int:
     elif isinstance(error, OSError) and error.strerror:
         error = RunError(f"{error.filename or 'output'}: {error.strerror}.")
     message, code = f"frozengas: {describe(error)}", 2 if isinstance(error, InputError) else 1
-    world = sys.modules.get("frozengas.engine.scheduler.world")
+    world = sys.modules.get(_WORLD)
     if started is None or started.size == 1 or (world and world.is_connected()):
         say(message)
         return code

@@ -1,74 +1,66 @@
-"""How time and memory grow with a job, through the real command, beside the dry run's forecast.
+"""Two ranks against one, memory and start-up, on the thesis job: python benchmarks/scaling.py
 
-python benchmarks/scaling.py [ATOMS]...     each ATOMS is one more row, of one realization
-
-Times are CPU times per realization, less the start-up. The forecast goes by the same clock.
+Times are those of the whole command by the clock, so the machine must be otherwise idle. Two
+separate runs at once, of half the work each, show the most that this machine's cores allow.
 """
 
-import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
-from unittest import mock
 
-from speed import TIME, duration
+from frozengas import Job, launching
+from frozengas.bundled import bundled_jobs
+from frozengas.engine import machine, preflight
 
-from frozengas import Job
-from frozengas.engine import preflight
+SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 35  # of computing, on one rank
+FEW = 2000
 
-BASE = Job(
-    cloud={"atoms": 100},
-    sweep={"u": 4, "detuning": 0, "time": TIME},
-    run={"realizations": 30_000},
-)
-ROWS = {
-    "N = 100, one point, 301 times, 30,000 realizations": {},
-    "300,000 realizations": {"run.realizations": 300_000},
-    "10 detunings": {"sweep.detuning": list(range(10)), "run.realizations": 15_000},
-    "100 detunings": {"sweep.detuning": list(range(100)), "run.realizations": 2000},
-    "3,001 times": {"sweep.time": TIME | {"points": 3001}},
-    "30,001 times": {"sweep.time": TIME | {"points": 30_001}, "run.realizations": 3000},
-    "N = 1,000": {"cloud.atoms": 1000, "run.realizations": 256},
-}
+# Stands between the launcher and a rank, and prints the rank's peak resident bytes.
+METER = """
+import os, sys
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+os.write(1, b"%d\\n" % (usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)))
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
 
 
-def run(job):
-    """The CPU seconds and the peak bytes of `frozengas run`."""
+def measure(realizations, ranks=1, copies=1):
+    """The seconds until all copies of the run have ended, and the largest peak of a rank."""
+    launcher = [launching.find_mpiexec(), "-n", str(ranks)] if ranks > 1 else []
+    command = [*launcher, sys.executable, "-Sc", METER, sys.executable, "-m", "frozengas", "run"]
+    command += ["thesis", f"--set=run.realizations={realizations}"]
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "job.toml").write_text(job.to_toml(), encoding="utf-8")
-        command = [sys.executable, "-m", "frozengas", "run", "job.toml"]
-        with open(Path(folder, "log"), "w+") as log:  # noqa: PTH123
-            process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            sys.exit(Path(folder, "log").read_text())
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024
-
-
-def forecast(job):
-    with mock.patch("time.perf_counter", time.process_time):
-        return preflight.seconds_per_realization(job)[0], preflight.memory(job).master
+        began, peaks = time.perf_counter(), []
+        outputs = [Path(folder, f"{copy}.h5") for copy in range(copies)]
+        for run in [subprocess.Popen([*command, "-o", output], **pipes) for output in outputs]:
+            printed, said = run.communicate(timeout=600)
+            if run.returncode:
+                sys.exit(said.decode())
+            peaks += map(int, printed.split())
+        return time.perf_counter() - began, max(peaks)
 
 
 def main():
-    large = {
-        f"N = {int(n):,}": {"cloud.atoms": int(n), "run.realizations": 1} for n in sys.argv[1:]
-    }
-    jobs = {name: BASE.updated(changes) for name, changes in (ROWS | large).items()}
-    run(BASE.updated({"cloud.atoms": 1000, "run.realizations": 1}))  # fills the cache of kernels
-    start_up = min(run(BASE.updated({"run.realizations": 1}))[0] for _ in range(3))
-    # Linux counts a parent's peak memory as its child's, so the forecasts come last.
-    measured = {name: run(job) for name, job in jobs.items()}
-    print("| Job | Time | Forecast | Memory | Forecast |\n|---|---|---|---|---|")
-    for name, job in jobs.items():
-        (seconds, peak), (expected, memory) = measured[name], forecast(job)
-        each = (seconds - start_up) / job.run.realizations
-        cells = duration(each), duration(expected), preflight.size(peak), preflight.size(memory)
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
-    print(f"\nA whole run of one realization, from start to exit: {start_up:.1f} s")
+    measure(FEW)  # fills the kernel cache
+    job = Job.from_file(bundled_jobs()["thesis"])
+    many = FEW * max(1, round(SECONDS / preflight.seconds_per_realization(job)[0] / FEW))
+    one, two = measure(many), measure(many, ranks=2)
+    apart = measure(many // 2, copies=2)[0]
+    print(f"The thesis job on {machine.cpu_name()}\n")
+    print(f"| {many:,} realizations | Time | Speed |\n|---|---|---|")
+    for label, seconds in {"1 rank": one[0], "2 ranks": two[0], "2 separate runs": apart}.items():
+        print(f"| {label} | {seconds:.1f} s | {one[0] / seconds:.2f}× |")
+
+    print("\n| | 1 rank | 2 ranks |\n|---|---|---|")
+    for count, runs in ((FEW, (measure(FEW), measure(FEW, ranks=2))), (many, (one, two))):
+        peaks = " | ".join(f"{peak / 1e6:.0f} MB" for _, peak in runs)
+        print(f"| Peak memory of a rank, {count:,} realizations | {peaks} |")
+    starts = [statistics.median(measure(n, ranks=n)[0] for _ in range(3)) for n in (1, 2)]
+    print(f"| A whole run of one realization a rank | {starts[0]:.2f} s | {starts[1]:.2f} s |")
 
 
 if __name__ == "__main__":

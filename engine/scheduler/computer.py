@@ -9,36 +9,20 @@ import queue
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from frozengas.engine.errors import describe
 from frozengas.engine.scheduler.messages import Report, Work
 
-_limits = contextlib.ExitStack()
-_limited: set[int] = set()
-_limits_lock = threading.Lock()
 
+def _one_blas_thread() -> contextlib.AbstractContextManager[object]:
+    """More would fight the other ranks for cores, and would change the order of sums."""
+    import scipy.linalg  # noqa: F401 (only a library that is loaded can be limited)
 
-@contextlib.contextmanager
-def _one_thread() -> Iterator[None]:
-    """More BLAS threads would fight the other ranks for cores, and change the order of sums.
-
-    The limit is the whole process's, and the thread of a stopped run may outlive the start of
-    the next. So only the last to leave lifts it.
-    """
-    with _limits_lock:
-        _limits.enter_context(threadpool_limits(limits=1))
-        _limited.add(threading.get_ident())
-    try:
-        yield
-    finally:
-        with _limits_lock:
-            _limited.remove(threading.get_ident())
-            if not _limited:
-                _limits.close()
+    return cast(contextlib.AbstractContextManager[object], ThreadpoolController().limit(limits=1))
 
 
 class Computer:
@@ -55,6 +39,8 @@ class Computer:
         self._tally: Any = None
         self._seconds = 0.0
         self._error: str | None = None
+        self._limit = contextlib.ExitStack()
+        self._limit.enter_context(_one_blas_thread())
         self._thread = threading.Thread(target=self._serve, name="frozengas", daemon=True)
         self._thread.start()
 
@@ -73,6 +59,7 @@ class Computer:
             is_busy = self._chunk is not None
             report = self._take() if is_busy else None
         self._chunks.put(None)
+        self._limit.close()
         if not is_busy:
             self._thread.join(timeout=1.0)
         return report
@@ -85,22 +72,22 @@ class Computer:
         return report
 
     def _serve(self) -> None:
+        with self._lock:
+            if not self._halted:
+                _one_blas_thread()  # again, as some libraries keep a limit for each thread
         work = None
-        with contextlib.ExitStack() as limits:
-            while (chunk := self._chunks.get()) is not None:
-                error = None
-                try:
-                    if work is None:
-                        work = self._build()
-                        limits.enter_context(_one_thread())  # all BLAS libraries are now loaded
-                    self._compute(work, chunk)
-                except BaseException as exception:
-                    if os.environ.get("FROZENGAS_DEBUG"):
-                        traceback.print_exc()
-                    error = describe(exception)
-                with self._lock:
-                    self._error = error
-                    self._ready.set()
+        while (chunk := self._chunks.get()) is not None:
+            error = None
+            try:
+                work = work or self._build()
+                self._compute(work, chunk)
+            except BaseException as exception:
+                if os.environ.get("FROZENGAS_DEBUG"):
+                    traceback.print_exc()
+                error = describe(exception)
+            with self._lock:
+                self._error = error
+                self._ready.set()
 
     def _compute(self, work: Work, chunk: range) -> None:
         started = time.perf_counter()

@@ -47,6 +47,10 @@ class Dealer:
         self._total_rate += rate - self._rates.get(rank, 0.0)
         self._rates[rank] = rate
 
+    def seconds(self, rank: int, realizations: int) -> float:
+        """The time that a rank should take, or 0 if it has not yet been timed."""
+        return realizations / self._rates.get(rank, math.inf)
+
     def charged(self, seconds: float) -> None:
         """The master has spent so long on one report."""
         self.report_seconds += (seconds - self.report_seconds) / (8 if self.report_seconds else 1)

@@ -41,7 +41,7 @@ class Launch:
         """Make MPICH's mpiexec end all ranks with this exit code, by the abort of its protocol.
 
         Unlike other launchers, it waits forever for a rank that exits before it has joined, and
-        after passing on a signal it may take any exit code for 0.
+        after a signal or a hasty exit of one rank it may take any exit code for 0.
         """
         with contextlib.suppress(OSError, KeyError, ValueError):
             channel = int(os.environ["PMI_FD"])

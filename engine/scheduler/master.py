@@ -12,7 +12,7 @@ from frozengas.engine.scheduler.world import SILENCE, Stopwatch, World
 LARGEST_COMPUTING_TEAM = 16
 """With more ranks, the master's core is worth less than its undivided attention."""
 
-_POLL = 0.002
+_SHORTEST_NAP, _LONGEST_NAP = 0.001, 0.02
 
 
 def computing_ranks(size: int) -> range:
@@ -39,12 +39,13 @@ class Master:
         self._dealer = Dealer(len(ranks), batch, checkpoint_interval / 2)
         self._idle = list(reversed(ranks))
         self._heard: dict[int, float] = {}  # the busy ranks, and when each last spoke
+        self._due: dict[int, float] = {}  # the busy workers, and when each should be done
         self._clock = Stopwatch()
         self._roll_call = 0.0
         self._is_halted = False
-        self._computer = Computer(build) if 0 in ranks else None
         for rank in range(1, world.size):
             world.send(rank, Begin(build))
+        self._computer = Computer(build) if 0 in ranks else None
 
     @property
     def is_idle(self) -> bool:
@@ -56,14 +57,14 @@ class Master:
     def step(self) -> None:
         """Answer what has arrived, or wait a moment for something to."""
         self._deal()
-        wait = _POLL if self._world.size > 1 else 10 * _POLL
+        wait = self._nap()
         began = time.thread_time()
         for rank, message in self._world.receive():
             wait = 0.0
             self._read(rank, message, began)
             began = time.thread_time()
         if self._computer is None:
-            time.sleep(wait / 10)
+            time.sleep(wait)
         elif report := self._computer.poll(wait):
             self._read(0, report, time.thread_time())
         self._call_the_roll()
@@ -86,6 +87,14 @@ class Master:
             self.step()
         return len(self._heard) < busy
 
+    def _nap(self) -> float:
+        """Looking for messages slows the master's own chunk, so it looks most when one is due."""
+        if self._computer is None:
+            return _SHORTEST_NAP
+        now = self._clock.read()
+        naps = [max(abs(due - now) / 4, _SHORTEST_NAP) for due in self._due.values()]
+        return min([_LONGEST_NAP, *naps])
+
     def _deal(self) -> None:
         while self._idle and self._dealer.remaining and not (self._is_halted or self.failure):
             rank = self._idle.pop()
@@ -95,6 +104,7 @@ class Master:
                 self._computer.submit(chunk)
             else:
                 self._world.send(rank, chunk)
+                self._due[rank] = self._heard[rank] + self._dealer.seconds(rank, len(chunk))
 
     def _read(self, rank: int, message: Report | Signaled | Alive, began: float) -> None:
         """`began` is this thread's CPU time before the message was received."""
@@ -107,6 +117,7 @@ class Master:
                 self._world.send(rank, Alive())
         else:
             del self._heard[rank]
+            self._due.pop(rank, None)
             self._idle.append(rank)
             if message.error and not self.failure:
                 place = f"on rank {rank}, " if self._world.size > 1 else ""

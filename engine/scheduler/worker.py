@@ -9,7 +9,7 @@ from frozengas.engine.scheduler.computer import Computer
 from frozengas.engine.scheduler.messages import Alive, Begin, Dismiss, Halt, Report, Signaled
 from frozengas.engine.scheduler.world import SILENCE, Stopwatch, World
 
-_BUSY_POLL = 0.01  # the end of a chunk wakes us at once; this is only for a halt or a signal
+_BUSY_POLL = 0.025  # the end of a chunk wakes us at once; this is only for a halt or a signal
 
 
 def serve(world: World) -> Any:

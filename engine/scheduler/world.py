@@ -148,6 +148,7 @@ def disconnect() -> None:
     """End MPI, for a process that is about to exit without Python's own clean-up."""
     mpi = sys.modules.get("mpi4py.MPI")
     if mpi is not None and mpi.Is_initialized() and not mpi.Is_finalized():
+        mpi.COMM_WORLD.Barrier()  # or the first to exit may get the master killed
         mpi.Finalize()
 
 

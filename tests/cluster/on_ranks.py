@@ -5,7 +5,6 @@ mpiexec -n 3 python -m pytest --with-mpi tests/cluster/on_ranks.py
 
 import os
 import signal
-import threading
 
 import pytest
 from mpi4py import MPI
@@ -82,9 +81,6 @@ def test_blas_has_one_thread_during_a_run_and_its_own_number_after(small, before
     before_solving(lambda chunk: seen.update(threads()))
     with threadpool_limits(limits=2):
         frozengas.run(small())
-        for thread in threading.enumerate():
-            if thread.name == "frozengas":
-                thread.join(60)
         assert (seen, threads()) == ({1}, {2})
 
 

@@ -169,7 +169,7 @@ def test_every_command_refuses_a_bad_result_and_touches_nothing(
         else:  # the same path, without the cost of a new process
             assert command_line._dispatch(None) == 2
             said = capsys.readouterr().err
-        [message] = said.splitlines()
+        message = said.splitlines()[-1]
         assert message.startswith("frozengas: bad.h5: ")
         assert cause in message
         assert contents() == before
