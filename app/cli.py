@@ -54,7 +54,7 @@ def main() -> NoReturn:
         if started and code and world.is_connected():
             started.end_all(code)
         world.disconnect()
-        # A stopped run may leave its thread in a long kernel, which Python's shutdown would crash.
+        # A stopped run may leave its thread in a long kernel, which Python's shutdown can crash.
         # Otherwise ranks must exit properly: only then does MPICH sign off from its launcher.
         if not started or any(thread.name == "frozengas" for thread in threading.enumerate()):
             os._exit(code)

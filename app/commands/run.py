@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from frozengas.engine.errors import InputError
+
 
 def run(
     job: Annotated[
@@ -43,6 +45,8 @@ def run(
     output, settings = output or Path(f"{job.stem}.h5"), settings or []
     count = launching.ranks_to_start(ranks)
     if count > 1 and not dry_run:
+        if job.is_fifo():
+            raise InputError(f"{job}: ranks cannot read a job from a pipe. Save it to a file.")
         options = [f"--output={output}", *(f"--set={setting}" for setting in settings)]
         options += ["--overwrite"] * overwrite
         return launching.run_ranks(count, ["run", *options, "--", str(job)])

@@ -77,6 +77,11 @@ class Background:
     def until_it_says(self, text):
         self.until(lambda: text in self.said)
 
+    def until_it_computes(self, process):
+        """For a run that has begun: until its imports are surely over."""
+        before = process.cpu_times().user
+        self.until(lambda: process.cpu_times().user > before + 1.2)
+
     def family(self):
         """Every process that this one was seen to start, and that still lives."""
         with contextlib.suppress(psutil.Error):

@@ -106,6 +106,11 @@ def test_the_launcher_of_another_mpi_is_refused_with_the_cure(start, open_mpi, j
     assert "Use the mpiexec of that library" in only_message(run.said)
 
 
+def test_a_job_in_a_pipe_is_refused_before_ranks_start(cli, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    assert "Save it to a file" in cli("run", "pipe", "-n", 2, code=2).stderr
+
+
 def test_without_mpi_one_process_works_and_more_are_refused(cli, job):
     said = cli("run", "job.toml", env=NO_LIBRARY).stderr
     assert "Done: 2,000 realizations" in said

@@ -13,6 +13,7 @@ import pytest
 import frozengas
 from frozengas import progress
 from frozengas.engine.record import Record
+from frozengas.engine.simulation import Simulation
 
 RUN = ("frozengas", "run", "job.toml")
 
@@ -39,7 +40,8 @@ def test_usr1_to_either_launcher_saves_and_exits_75(start, either_mpiexec, endle
 
 def test_term_to_mpiexec_does_not_wait_for_slow_realizations(start, mpiexec, slow):
     run = start(*mpiexec, "-n", 2, *RUN)
-    run.until(lambda: "Running" in run.said and run.rank(1).memory_info().rss > 220e6)
+    run.until_it_says("Running")
+    run.until_it_computes(run.rank(1))
     run.process.terminate()
     assert run.end() == 75
     assert "Stopped by signal TERM" in run.said
@@ -93,25 +95,38 @@ def test_the_end_time_of_a_slurm_job_is_not_waited_for(cli, slow):
     assert "Stopped by the SLURM job's time limit" in cli(*RUN[1:], code=75, env=job).stderr
 
 
-def test_a_stop_saves_the_work_since_the_last_checkpoint(small, tmp_path):
-    frozengas.run(small(), tmp_path / "job.h5")
-    job = small(realizations=10**12, wall_time=0.05, checkpoint_interval=3600)
-    for _ in range(200):  # a loaded machine may do nothing in that time
-        with pytest.warns(UserWarning, match="stopped early"):
-            result = frozengas.run(job, tmp_path / "job.h5")
-        if result.realizations > 200:
-            break
-    assert frozengas.load(tmp_path / "job.h5").realizations == result.realizations > 200
-
-
 def test_ctrl_c_in_a_script_saves_and_then_interrupts_it(start, slow):
     script = "import frozengas; frozengas.run('job.toml', 'job.h5'); print('went on')"
     run = start(sys.executable, "-c", script)
-    run.until(lambda: slow.exists() and run.process.memory_info().rss > 220e6)
+    run.until(slow.exists)
+    run.until_it_computes(run.process)
     run.process.send_signal(signal.SIGINT)
     assert run.end() == -signal.SIGINT
     assert run.said.endswith("KeyboardInterrupt\n")
     assert not frozengas.load(slow).complete
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_script_s_own_handler_is_called_once_the_work_is_saved(
+    small, saved, tmp_path, monkeypatch, number
+):
+    solve, calls, handled = Simulation.solve, [], []
+
+    def signaling(self, chunk):
+        calls.append(chunk)
+        if len(calls) == 3:
+            os.kill(os.getpid(), number)
+        return solve(self, chunk)
+
+    monkeypatch.setattr(Simulation, "solve", signaling)
+    previous = signal.signal(number, lambda *_: handled.append(saved(tmp_path / "job.h5")))
+    try:
+        with pytest.warns(UserWarning, match="stopped early"):
+            result = frozengas.run(small(realizations=10**12), tmp_path / "job.h5")
+    finally:
+        signal.signal(number, previous)
+    assert handled == [result.realizations]
+    assert result.realizations >= len(calls[0]) + len(calls[1])
 
 
 def test_a_log_gets_few_plain_lines_with_rate_and_time_left(small, monkeypatch, capsys):
