@@ -35,7 +35,10 @@ SPIN_SIZES = {4: 960, 6: 512, 8: 384}
 RESONANCE_ONLY = {(16, 4), (7, 7), 8}  # a whole line costs over ten times as much
 SPARSE_REALIZATIONS = 8000
 LARGE = 400  # atoms of the sparse cloud that shows how far the small ones are from a gas
+MEASURES = ("Early", "Height", "FWHM", "Asymmetry")
 BLUE, ORANGE, GRAY = *COLORS[:2], "#666666"
+
+Grids = tuple[FloatArray, FloatArray]  # time and detuning
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Estimate:
 
     def __str__(self) -> str:
         places = max(0, 1 - int(np.floor(np.log10(3 * self.error))))
-        return f"{self.value:.{places}f}({self.error * 10**places:.0f})".replace("-", "−")
+        return f"{self.value:z.{places}f}({self.error * 10**places:.0f})".replace("-", "−")
 
 
 @dataclass(frozen=True)
@@ -86,35 +89,41 @@ def resonant(signal: Estimate) -> Estimate:
     return signal.map(lambda s: s[..., s.shape[-2] // 2, :])
 
 
-def measures(signal: Estimate, detuning: FloatArray) -> list[Estimate]:
-    """The height of the late line, its FWHM, and its half width above minus that below."""
-    line = late(signal)
+def measures(signal: Estimate, grids: Grids) -> list[Estimate]:
+    """Those of `MEASURES`. The asymmetry is the half width above minus that below."""
+    (time, detuning), line = grids, late(signal)
+    early = resonant(signal).map(lambda s: s[..., np.abs(time - 1).argmin()])
     height = line.map(lambda s: s[..., s.shape[-1] // 2])
     if len(line.value) == 1:
-        return [height]
+        return [early, height]
     halves = line.map(lambda s: np.concatenate(crossings(detuning, s[..., None]), axis=-1))
-    return [height, halves.map(lambda h: h.sum(axis=-1)), halves.map(lambda h: -np.diff(h)[..., 0])]
+    return [early, height, halves.map(lambda h: h @ [1, 1]), halves.map(lambda h: h @ [1, -1])]
 
 
-def compared(first: Estimate, second: Estimate, detuning: FloatArray) -> list[Estimate]:
+def compared(first: Estimate, second: Estimate, grids: Grids) -> list[Estimate]:
     """Each measure of the first signal, followed by how much larger it is for the second."""
-    pairs = zip(measures(first, detuning), measures(second, detuning), strict=False)
+    pairs = zip(measures(first, grids), measures(second, grids), strict=False)
     return [cell for one, other in pairs for cell in (one, other - one)]
 
 
+def table(first: str, beside: str) -> None:
+    print()
+    row(first, *(heading for measure in MEASURES for heading in (measure, beside)))
+    print("|---" * (1 + 2 * len(MEASURES)) + "|")
+
+
 def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
+    blanks = [""] * (1 + 2 * len(MEASURES) - len(cells))
+    print("|", " | ".join(map(str, [*cells, *blanks])), "|", flush=True)
 
 
-def draw(
-    axes: tuple[Axes, Axes], signal: Estimate, grids: tuple[FloatArray, FloatArray], **style: Any
-) -> None:
+def draw(axes: tuple[Axes, Axes], signal: Estimate, grids: Grids, **style: Any) -> None:
     """The resonant signal with a band of one standard error, and the late line with bars."""
     curve, line = resonant(signal), late(signal)
-    axes[0].plot(grids[0], curve.value, **style)
+    axes[0].plot(grids[0], curve.value, linewidth=1, **style)
     band = curve.value - curve.error, curve.value + curve.error
-    axes[0].fill_between(grids[0], *band, color=style["color"], alpha=0.2, linewidth=0)
-    axes[1].errorbar(grids[1], line.value, line.error, marker="o", markersize=2.5, **style)
+    axes[0].fill_between(grids[0], *band, color=style["color"], alpha=0.3, linewidth=0)
+    axes[1].errorbar(grids[1], line.value, line.error, capsize=2.5, linewidth=1, **style)
 
 
 def panels(titles: list[str], time: FloatArray) -> tuple[Figure, Any]:
@@ -144,7 +153,7 @@ def scaled_sparse(run: Runner, ratio: float, atoms: int, realizations: int) -> E
 def scaling_rule(run: Runner, images: Path, drawn: list[tuple[int, int]]) -> None:
     grids = RUBIDIUM_TIME, RUBIDIUM_DETUNING
     figure, rows = panels(["N′/N = 1/4", "N′/N = 1"], RUBIDIUM_TIME)
-    row("N", "N′", "height", "rule", "FWHM", "rule", "asymmetry", "rule")
+    table("N + N′", "rule")
     for axes, ratio in zip(rows, (0.25, 1.0), strict=True):
         for atoms, primed in (size for size in RUBIDIUM_SIZES if size[1] == ratio * size[0]):
             detuning = 0 if (atoms, primed) in RESONANCE_ONLY else RUBIDIUM_DETUNING
@@ -158,14 +167,14 @@ def scaling_rule(run: Runner, images: Path, drawn: list[tuple[int, int]]) -> Non
                 sweep={"u": U, "detuning": detuning, "time": RUBIDIUM_TIME},
             )
             rule = scaled_sparse(run, ratio, atoms + primed, SPARSE_REALIZATIONS)
-            pairs = zip(*(measures(s, RUBIDIUM_DETUNING) for s in (exact, rule)), strict=False)
-            row(atoms, primed, *(cell for pair in pairs for cell in pair))
+            pairs = zip(*(measures(s, grids) for s in (exact, rule)), strict=False)
+            row(f"{atoms} + {primed}", *(cell for pair in pairs for cell in pair))
             if (atoms, primed) in drawn:
                 draw(axes, exact, grids, color=BLUE, label=f"rubidium, {atoms} + {primed} atoms")
                 draw(axes, rule, grids, color=ORANGE, label=f"rule, {atoms + primed} atoms")
         large = scaled_sparse(run, ratio, LARGE, SPARSE_REALIZATIONS // 4)
-        cells = [cell for measure in measures(large, RUBIDIUM_DETUNING) for cell in ("", measure)]
-        row(*(f"{LARGE * share / (1 + ratio):g}" for share in (1, ratio)), *cells)
+        cells = [cell for measure in measures(large, grids) for cell in ("", measure)]
+        row(" + ".join(f"{LARGE * share / (1 + ratio):g}" for share in (1, ratio)), *cells)
         draw(axes, large, grids, color=GRAY, linestyle="--", label=f"rule, {LARGE} atoms")
     save(figure, images / "many-body-scaling.png")
 
@@ -187,25 +196,17 @@ def spin(run: Runner, mj: str, u: float, atoms: int) -> Estimate:
 
 def resonances(run: Runner, images: Path, drawn: int) -> None:
     figure, rows = panels([f"u = {u:g}, N = {drawn}" for u in (0, U)], SPIN_TIME)
-    row(
-        "u",
-        "N",
-        "height, 3/2",
-        "1/2 − 3/2",
-        "FWHM, 3/2",
-        "1/2 − 3/2",
-        "asymmetry, 3/2",
-        "1/2 − 3/2",
-    )
+    table("u, N", "change")
     for axes, u in zip(rows, (0, U), strict=True):
+        grids = SPIN_TIME, SPIN_DETUNING[u]
         for atoms in SPIN_SIZES:
             signals = {mj: spin(run, mj, u, atoms) for mj in ("3/2", "1/2")}
-            cells = compared(signals["3/2"], signals["1/2"], SPIN_DETUNING[u])
-            row(f"{u:g}", atoms, *cells[: 6 if u else 4])
+            cells = compared(signals["3/2"], signals["1/2"], grids)
+            row(f"{u:g}, {atoms}", *cells[: None if u else 6])
             if atoms == drawn:
                 for (mj, signal), color in zip(signals.items(), (BLUE, ORANGE), strict=True):
                     label = f"$|m_j|$ = {mj}"
-                    draw(axes, signal, (SPIN_TIME, SPIN_DETUNING[u]), color=color, label=label)
+                    draw(axes, signal, grids, color=color, label=label)
     v = analytic.v_spin("3/2")
     detuning = np.linspace(-3, 3, 81)
     gas = analytic.signal(detuning[:, None] / v, v * SPIN_TIME)
@@ -218,21 +219,23 @@ def resonances(run: Runner, images: Path, drawn: int) -> None:
 def stand_in(run: Runner, images: Path, drawn: int) -> None:
     """`sparse` with the pair averages of `spin`, on the same clouds."""
     v, exchange = analytic.v_spin("3/2"), analytic.v_spin("exchange")
-    print(f"v_spin = {v:.6f}, exchange = {exchange:.6f}, matched u = {U * exchange / v:.4f}")
+    print(f"\nv_spin = {v:.6f}, exchange = {exchange:.6f}, matched u = {U * exchange / v:.4f}")
     grids = time, detuning = SPIN_TIME, SPIN_DETUNING[U]
     sweep = {"u": U * exchange / v, "detuning": detuning / v, "time": time * v}
     figure, (axes,) = panels([f"u = {U:g}"], SPIN_TIME)
-    row("N", *(f"{name}{tail}" for name in ("height", "FWHM", "asymmetry") for tail in ("", " −")))
+    table("N", "change")
     for atoms, count in SPIN_SIZES.items():
         exact = spin(run, "3/2", U, atoms)
         aligned = run(f"aligned-{atoms}", count, 3, cloud={"atoms": atoms}, sweep=sweep)
-        row(atoms, *compared(exact, aligned, detuning))
+        row(atoms, *compared(exact, aligned, grids))
         if atoms == drawn:
             draw(axes, exact, grids, color=BLUE, label=f"spin 3/2, N = {atoms}")
             draw(axes, aligned, grids, color=ORANGE, label=f"aligned, N = {atoms}")
     count = SPARSE_REALIZATIONS // 4
     large = run(f"aligned-{LARGE}", count, 3, cloud={"atoms": LARGE}, sweep=sweep)
-    row(f"{LARGE}, aligned", *measures(large, detuning))
+    row(
+        f"{LARGE}, aligned", *(cell for measure in measures(large, grids) for cell in (measure, ""))
+    )
     draw(axes, large, grids, color=GRAY, linestyle="--", label=f"aligned, N = {LARGE}")
     save(figure, images / "many-body-stand-in.png")
 
