@@ -95,8 +95,15 @@ class Theories:
         if not is_solved or cloud.atoms > _MOST_ATOMS:
             return None
         aspect = cloud.aspect if cloud.shape == "gaussian" else (1, 1, 1)
+        # A random probe is ten times as fast at half the resolution, which the eye cannot tell.
+        resolution = 0.5 if self._probe == "random" else 1.0
         return analytic.FiniteGas(
-            cloud.atoms, cloud.shape, form=form, aspect=aspect, probe=self._probe
+            cloud.atoms,
+            cloud.shape,
+            form=form,
+            aspect=aspect,
+            probe=self._probe,
+            resolution=resolution,
         )
 
     @cached_property

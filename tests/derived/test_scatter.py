@@ -15,6 +15,7 @@ def over_seeds(measure, realizations, **sections):
     values, errors = np.array(pairs).reshape(SEEDS, 2, -1).swapaxes(0, 1)
     ratio = np.sqrt(np.mean(errors**2, axis=0)) / values.std(axis=0, ddof=1)
     covered = np.abs(values - values.mean(axis=0)) < 2 * errors
+    print(f"error/scatter {ratio.min():.2f} to {ratio.max():.2f}; 2σ covers {covered.mean():.0%}")
     return ratio, covered
 
 

@@ -6,6 +6,8 @@ from hypothesis import strategies as st
 import frozengas
 from frozengas import InputError, analytic
 
+pytestmark = pytest.mark.xdist_group("tables")
+
 LAB = {"density": 2.25e9, "mu": 492, "mu_prime": 126}
 V = 4.878  # rad/µs, at that density: the thesis's fit
 SPACING = 1e4 / 2.25e9 ** (1 / 3)  # µm

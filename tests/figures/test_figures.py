@@ -18,7 +18,9 @@ from frozengas.figures.command import Request, figures_command
 THESIS = {2: 3, 3: 7, 4: 11, 7: 10}
 
 
-def test_quick_draws_every_figure_on_two_ranks_and_a_second_call_reuses_its_results(cli, tmp_path):
+def test_quick_draws_every_figure_on_two_ranks_and_a_second_call_reuses_its_results(
+    cli, tmp_path, capsys
+):
     cli("figures", "out", "--quick", "-n", 2)
     folder = tmp_path / "out"
     numbers = sorted(path.name.partition("-")[0] for path in folder.glob("*.png"))
@@ -40,8 +42,8 @@ def test_quick_draws_every_figure_on_two_ranks_and_a_second_call_reuses_its_resu
         assert abs(value - expected) < 3 * error < expected
 
     before = {path: path.stat().st_mtime_ns for path in folder.glob("results/*")}
-    done = cli("figures", "out", "--quick", "--only", "7.9", "--format", "svg", ranks=2)
-    assert done.stderr.count("Already done") == 1
+    assert figures_command(Request(folder, True, "7.9", "svg", False), None) == 0
+    assert capsys.readouterr().err.count("Already done") == 1
     assert {path: path.stat().st_mtime_ns for path in folder.glob("results/*")} == before
     assert [path.name for path in folder.glob("*.svg")] == ["7.09-rubidium-dilute.svg"]
 

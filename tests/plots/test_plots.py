@@ -12,7 +12,7 @@ from frozengas.plots.theory import EXACT
 
 pytestmark = [
     pytest.mark.xdist_group("plots"),
-    pytest.mark.filterwarnings("ignore::UserWarning:test_plots|tests"),
+    pytest.mark.filterwarnings("ignore::UserWarning:.*test_plots"),  # the notes of small results
 ]
 
 TIME = {"start": 0, "stop": 3, "points": 31}
