@@ -30,6 +30,8 @@ def check(result: Result) -> Iterator[Row | Comparison | str]:
         if "a0_real" in result:
             yield from _one_excitation(result, pairs)
     if not pairs.exact.all():
+        where = " for u > 0" * bool(pairs.exact.any() or result.job.model == "sparse")
+        yield f"No exact curve is known for this cloud{where}, beyond its quadratic rise."
         yield _rise(result, pairs)
 
 
@@ -148,8 +150,8 @@ def _rise(result: Result, pairs: Pairs) -> Row | Comparison | str:
         speed = quanta * (np.abs(detuning).min() + reach.min()) or 1.0
         needed = 0.6 * np.sqrt(mean / counted / largest if mean else 1) / speed
         return (
-            "No exact curve is known for this cloud beyond its initial rise, and the time grid "
-            f"does not start early enough to show that. It needs a time below {needed:.2g}/v."
+            "The time grid does not start early enough to show that rise. It needs a time below "
+            f"{needed:.2g}/v."
         )
     return _against(
         "initial rise, quadratic", points, pairs, expected, bound + tolerance(job), early
