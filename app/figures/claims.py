@@ -82,7 +82,10 @@ def _minimum(result: Result) -> Rows:
         result,
         {
             "FWHM/2 at u = 0.25, t = 15": lambda w: w[u == 0.25, -1].item(),
-            **{f"excess at u = {other:g}": partial(excess, other=other) for other in (0, 0.125, 0.5, 1)},
+            **{
+                f"excess at u = {other:g}": partial(excess, other=other)
+                for other in (0, 0.125, 0.5, 1)
+            },
             "u of the narrowest line": narrowest,
         },
     )
