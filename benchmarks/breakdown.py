@@ -28,7 +28,7 @@ STAGES = [
     ("Spot checks", Solver, "_check"),
     ("Exact sums", Tally, "add_batch"),
 ]
-BUSY = 12 * WIDTH  # independent lanes, enough to hide the latency of a multiply-add
+BUSY = 8 * WIDTH  # independent lanes, enough to hide the latency of a multiply-add
 
 
 @numba.njit

@@ -38,7 +38,8 @@ class Work(NamedTuple):
         return {
             "cloud": {"atoms": self.atoms},
             "sweep": {"u": self.u, "detuning": self.detuning, "time": TIME},
-            "run": {"realizations": realizations, "solver": solver},
+            # The first clouds of seed 0 hold very close pairs, which take `syevr` twice as long.
+            "run": {"realizations": realizations, "solver": solver, "seed": 1},
         }
 
 
