@@ -3,8 +3,8 @@
     python benchmarks/fit_coverage.py [SETS]
 
 The true curves come from simulations with their own seeds, at exactly the u and the times of the
-data, and true widths from code that shares nothing with the fit. All simulations are kept in the
-cache folder.
+data, and true widths from code that shares nothing with the fit. The large ones are kept in the
+cache folder. Widths, which are quicker to fit, get four times as many sets.
 """
 
 import math
@@ -135,4 +135,4 @@ if __name__ == "__main__":
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
     print("| Data | v | u | offset | scale | Median interval of v |\n|---|---|---|---|---|---|")
     signal_studies(count)
-    width_studies(count)
+    width_studies(4 * count)

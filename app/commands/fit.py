@@ -63,7 +63,7 @@ def fit(
 ) -> int:
     """Fit v, u and the density to a measured signal or width.
 
-    Without --result, the first fit computes a table, which takes about a minute, and keeps it.
+    Without --result, the first fit computes a table, in a minute or two, and keeps it.
     """
     given: dict[str, Any] = dict(locals(), fix=fix or [])
     from frozengas.fitting.command import Request, fit_command

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from frozengas.engine.tables.phrases import listed
 from frozengas.fitting.curves import Curves
 from frozengas.fitting.estimate import Estimate, Fit
 from frozengas.fitting.surface import U_KNEE
 
-_LOOSE = 4.0  # ratio of the ends of an interval
+_LOOSE, _LOOSE_IF_CUT = 4.0, 2.0  # ratio of the ends of an interval
 _AT_EDGE = 0.01  # in the logarithm
 _LARGE_SHARE = 0.5
 _GRID_SHARE = 0.2
@@ -19,9 +20,13 @@ def doubts(fit: Fit, curves: Curves) -> list[str]:
     grid, estimates = curves.grid, fit.estimates
     warnings = list(fit.warnings)
     if "v" in fit.free:
-        warnings += _reach("v", estimates["v"], curves.v_range(fit.data.time), 0.0)
+        others = [name for name in fit.free if name != "v"]
+        cure = "Measure over a wider range of times"
+        cure += f", or give --fix for what is known of {listed(others)}" if others else ""
+        warnings += _reach("v", estimates["v"], curves.v_range(fit.data.time), 0.0, cure)
     if "u" in fit.free:
-        warnings += _reach("u", estimates["u"], curves.u_range, U_KNEE)
+        cure = "Fix u with --fix u=VALUE if it is known"
+        warnings += _reach("u", estimates["u"], curves.u_range, U_KNEE, cure)
     if "scale" in fit.free and estimates["scale"].low < 0 < estimates["scale"].high:
         warnings.append("The interval of the scale includes 0: the data show no clear signal.")
     warnings += _outlier(fit, curves)
@@ -58,7 +63,9 @@ def _outlier(fit: Fit, curves: Curves) -> list[str]:
     ]
 
 
-def _reach(name: str, estimate: Estimate, limits: tuple[float, float], knee: float) -> list[str]:
+def _reach(
+    name: str, estimate: Estimate, limits: tuple[float, float], knee: float, cure: str
+) -> list[str]:
     def is_edge(value: float) -> bool:
         # No table goes below u = 0, so that end is nature's and not the table's.
         edges = np.array([limit for limit in limits if limit > 0])
@@ -66,11 +73,6 @@ def _reach(name: str, estimate: Estimate, limits: tuple[float, float], knee: flo
 
     unit = " rad/µs" if name == "v" else ""
     covered = f"for these data it covers {name} from {limits[0]:.3g} to {limits[1]:.3g}{unit}"
-    cure = (
-        "Fix u with --fix u=VALUE if it is known"
-        if name == "u"
-        else "Fix the offset and scale if they are known, or measure over a wider range of times"
-    )
     is_cut = is_edge(estimate.low) or is_edge(estimate.high)
     warnings = []
     if is_edge(estimate.value):
@@ -80,10 +82,11 @@ def _reach(name: str, estimate: Estimate, limits: tuple[float, float], knee: flo
         )
     elif is_cut:
         warnings.append(
-            f"The interval of {name} is cut off at the table's edge ({covered}), so that end is "
-            "no limit, and the other intervals may be too narrow."
+            f"The interval of {name} is cut off at the table's edge ({covered}), so it may "
+            "reach farther, and the other intervals may be too narrow. A larger --result "
+            "would tell."
         )
-    if estimate.high > _LOOSE * estimate.low or (is_cut and not is_edge(estimate.value)):
+    if estimate.high > (_LOOSE_IF_CUT if is_cut else _LOOSE) * estimate.low:
         warnings.append(
             f"The data do not constrain {name} well: anything from {estimate.low:.3g} to "
             f"{estimate.high:.3g}{unit} fits. {cure}."

@@ -35,7 +35,9 @@ def draw(fit: Fit, curves: Curves, title: str, label: str) -> Figure:
     top.set_title(_plain(title), parse_math=False, usetex=False)
     top.set_ylabel(_plain(label), parse_math=False, usetex=False)
     if curves.is_width:
-        top.set(xscale="log", yscale="log")
+        top.set(
+            xscale="log", yscale="log" if data.value.max() > 10 * data.value.min() else "linear"
+        )
     residuals = data.value - fit.curve(curves, data.time)
     bottom.axhspan(-2, 2, color="0.92")
     bottom.axhline(0, color=_FIT, lw=1)

@@ -102,8 +102,13 @@ def _about_density(job: Job, dipoles: Dipoles | None) -> str:
     if dipoles is None:
         return "For the density, give the dipoles with --mu and --mu-prime."
     where = " at the peak of the cloud" * (job.cloud.shape == "gaussian")
+    is_centered = where and job.model in ("sparse", "spin") and job.cloud.probe == "center"
+    probe = (
+        "\nThe table has the s′ atom at the peak. A random probe also about triples the density."
+    )
     return (
         f"The density is that of {'all' if job.model == 'cesium' else 'the s'} atoms{where}, for "
         f"exactly μ = {dipoles.mu:g} and μ′ = {dipoles.mu_prime:g} e·a₀.\nMind their convention: "
         "⟨pₓ|x|s⟩ is √3 smaller than the radial integral, which triples the density."
+        f"{probe if is_centered else ''}"
     )
