@@ -130,12 +130,12 @@ def seconds_per_realization(job: Job) -> tuple[float, int]:
 
 def _trial(job: Job) -> float:
     simulation = Simulation(job)
-    times = []
+    times, tally = [], None
     with threadpool_limits(limits=1):
         # The first batch compiles, and holds the spot check that every run begins with.
         for start in range(3):
             realizations = range(start, GROUPS * simulation.batch, GROUPS)
             started = time.perf_counter()
-            simulation.add(None, simulation.solve(realizations), realizations)
+            tally = simulation.add(tally, simulation.solve(realizations), realizations)
             times.append(time.perf_counter() - started)
     return min(times[1:]) / simulation.batch
