@@ -29,7 +29,10 @@ def relative_cost(counts: Counts, length: float, method: Method) -> float:
     rate = 2e-5 * states * (1 + (counts.channels / 50) ** 2)
     if counts.itemsize == 8 and counts.elements <= 2 * counts.states:
         rate += 8e-4 * counts.channels  # one or two excitations: many atoms, so many close pairs
-    once = 1e-3 + (0.1 + length) * rate
+    # The steps grow with the number of excitations. Vectors that are not kept are made thrice.
+    steps = min(1 + 60 * length * (counts.elements / counts.states), MAX_STEPS)
+    kept = min(1.0, _BASIS_BYTES / (steps * counts.itemsize * states))
+    once = 1e-3 + (0.1 + length) * rate * (3 - 2 * kept)
     return once if method == "propagate" else 2 * once
 
 

@@ -4,12 +4,14 @@ import json
 import math
 from pathlib import Path
 
+import mpmath
 import numpy as np
 import pytest
 
 import frozengas
 from frozengas import Job, analytic
 from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.kernels.couplings import couplings
 from frozengas.engine.manybody import propagation
 from frozengas.engine.manybody.budget import span
 from frozengas.engine.manybody.checking import choose_check
@@ -87,14 +89,18 @@ def test_the_initial_slope_is_the_pair_value(model, cloud, interaction, realizat
 
 
 def test_spin_without_exchange_follows_the_exact_curve_with_v_spin():
-    atoms, time, detuning = 3, np.array([0.2, 0.4, 0.6]), 1.0
+    atoms, time, detuning = 3, np.array([0.2, 0.4, 0.6, 1.5, 4]), 1.0
     sweep = {"detuning": detuning, "time": time}
     result = run(3000, model="spin", cloud={"atoms": atoms}, sweep=sweep)
     exact = analytic.signal(detuning / V_SPIN, V_SPIN * time)
     # The atoms beyond the sphere would add no more than t² ΣK², with ⟨P⟩ = 2/3 and c = 7.42444.
     missing = time**2 * (2 / 3) * (4 * math.pi / 3) ** 2 / (7.42444**2 * atoms)
     signal, error = result.signal.ravel(), 2.5 * result.signal_error.ravel()
-    assert np.all((exact - missing - error < signal) & (signal < exact + error))
+    assert np.all(((exact - missing - error < signal) & (signal < exact + error))[:3])
+    # That allowance is idle at late times, where the quadrature for three atoms is not.
+    finite = analytic.FiniteGas(atoms, form="3/2").signal(detuning, time)
+    assert np.all(np.abs(signal - finite) < error)
+    assert error.max() < 0.015
 
 
 @pytest.mark.parametrize(
@@ -114,6 +120,22 @@ def test_each_check_is_recorded_and_catches_a_propagation_cut_short(cloud, check
     monkeypatch.setattr(propagation, "reach", lambda *arguments: math.inf)
     with pytest.raises(RunError, match=r"realization 0: at u = 4 and detuning 0.*differ by"):
         run(2, **job)
+
+
+@pytest.mark.parametrize("solver", ["auto", "syevr"])
+@pytest.mark.parametrize("distance", [1e-2, 1e-3])
+def test_a_very_close_pair_is_right_to_the_rounding_that_the_result_records(distance, solver):
+    """Two s atoms at `distance` along the field, against a solution with 40 digits."""
+    positions = np.array([[0, 0, 0], [0.3, 0.2, 0.4], [0.3, 0.2, 0.4 + distance], [0.5, 0, -0.2]])
+    cloud = {"shape": "fixed", "positions": positions.tolist(), "primed": 1}
+    result = run(1, solver, model="rubidium", cloud=cloud, sweep={"u": 4, "time": 15})
+    h = couplings(positions, "aligned", 0)
+    h[1:, 1:] *= 4
+    with mpmath.workdps(40):
+        expected = 1 - abs(mpmath.expm(-15j * mpmath.matrix(h))[0, 0]) ** 2
+    rounding = result.attributes["largest_rounding"]
+    assert rounding == pytest.approx(2.2e-16 * np.abs(h).max() * 15, rel=0.02)
+    assert abs(result.signal.item() - expected) < ACCURACY + rounding
 
 
 @pytest.mark.parametrize("points", [1, 2, 34, 67, 1000])
