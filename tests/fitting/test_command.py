@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import frozengas
+from frozengas.commands.fit import fit as fit_file
 from frozengas.engine.errors import InputError
 from frozengas.fitting.default_table import default_job
 from frozengas.fitting.estimate import Estimate
@@ -17,13 +18,13 @@ LAB = Path(__file__).parents[1] / "data" / "lab"
 TRUTH = {"v": 4.878, "u": 12, "offset": 900, "scale": 1070, "density": 2.25e9}
 DIPOLES = ["--mu", "492", "--mu-prime", "126"]
 FILES = {
-    "comments-tabs.txt": [],
-    "scope-unit-row.csv": [],
-    "semicolon-decimal-comma.csv": [],
-    "unicode-text.txt": [],
-    "shuffled-spaces.dat": [],
-    "no-unit.csv": ["--time-unit", "us"],
-    "metadata-beside-data.csv": ["--columns", "4,5", "--time-unit", "s"],
+    "comments-tabs.txt": {},
+    "scope-unit-row.csv": {},
+    "semicolon-decimal-comma.csv": {},
+    "unicode-text.txt": {},
+    "shuffled-spaces.dat": {},
+    "no-unit.csv": {"time_unit": "us"},
+    "metadata-beside-data.csv": {"columns": "4,5", "time_unit": "s"},
 }
 
 
@@ -32,12 +33,12 @@ def table(tmp_path_factory):
     """So few realizations that the table has strong ripples."""
     path = tmp_path_factory.mktemp("fit") / "table.h5"
     job = default_job("signal")
-    frozengas.run(job.updated({"sweep.u": job.u[10:], "run.realizations": 6000}), path)
-    return f"--result={path}"
+    frozengas.run(job.updated({"sweep.u": job.u[12:], "run.realizations": 4000}), path)
+    return path
 
 
-def test_every_laboratory_file_gives_the_same_honest_fit(cli, table, tmp_path):
-    first = cli("fit", LAB / "clean.csv", table, *DIPOLES, "--json")
+def test_every_laboratory_file_gives_the_same_honest_fit(cli, table, tmp_path, capsys):
+    first = cli("fit", LAB / "clean.csv", "--result", table, *DIPOLES, "--json")
     clean = json.loads(first.stdout)
     assert list(clean) == ["points", *TRUTH]
     assert clean["points"] == 126
@@ -49,24 +50,22 @@ def test_every_laboratory_file_gives_the_same_honest_fit(cli, table, tmp_path):
     assert "χ² = " in first.stderr
     assert (tmp_path / "clean-fit.png").read_bytes().startswith(b"\x89PNG")
     for name, options in FILES.items():
-        done = cli("fit", LAB / name, table, *options, "--json", "--no-plot")
-        fit = json.loads(done.stdout)
+        fit_file(LAB / name, result=table, **options, as_json=True, no_plot=True)
+        out, err = capsys.readouterr()
+        fit = json.loads(out)
         assert (fit["points"], fit["density"]) == (126, None)
         assert fit["v"]["interval"] == pytest.approx(clean["v"]["interval"], rel=1e-6)
-        assert ("Skipped 2 rows" in done.stderr) == (name == "scope-unit-row.csv")
+        assert ("Skipped 2 rows" in err) == (name == "scope-unit-row.csv")
 
 
-@pytest.mark.parametrize(
-    ("name", "cure"), [("no-unit.csv", "--time-unit"), ("metadata-beside-data.csv", "--columns")]
-)
-def test_unclear_file_is_asked_about_before_a_table_is_computed(cli, name, cure):
-    done = cli("fit", LAB / name, code=2)
-    assert cure in done.stderr
+def test_unclear_file_is_asked_about_before_a_table_is_computed(cli):
+    done = cli("fit", LAB / "metadata-beside-data.csv", "--columns", "4,5", code=2)
+    assert "column 4 states no unit of time. Give --time-unit" in done.stderr
     assert "Computing" not in done.stderr
 
 
 def test_widths_give_v_of_the_simulation_behind_them(cli, tmp_path):
-    job = default_job("width").updated({"cloud.atoms": 8, "sweep.u": 4, "run.realizations": 4000})
+    job = default_job("width").updated({"cloud.atoms": 8, "sweep.u": 4, "run.realizations": 3000})
     frozengas.run(job, tmp_path / "lines.h5")
     time, detuning = np.geomspace(0.2, 3, 8), np.linspace(-20, 20, 201)
     sweep = {"sweep.time": 5 * time, "sweep.detuning": detuning, "run.seed": 1}

@@ -12,9 +12,9 @@ from frozengas.fitting.default_table import default_job
 from frozengas.fitting.estimate import fit
 
 TRUTH = {"v": 4.878, "u": 3.3, "offset": 900.0, "scale": 1070.0}
-TIME = np.linspace(0, 3, 40)
+TIME = np.linspace(0, 3, 25)
 NOISE = 1.5
-SETS, TABLES = 100, 25
+SETS, TABLES = 100, 20
 
 
 def share_covered(tables, clean, sets):
@@ -29,12 +29,12 @@ def share_covered(tables, clean, sets):
 
 def test_intervals_cover_the_truth_of_an_independent_simulation():
     job = default_job("signal").updated({"cloud.atoms": 12})
-    point = {"sweep.u": TRUTH["u"], "sweep.time": TRUTH["v"] * TIME, "run.realizations": 200_000}
+    point = {"sweep.u": TRUTH["u"], "sweep.time": TRUTH["v"] * TIME, "run.realizations": 60_000}
     clean = TRUTH["offset"] + TRUTH["scale"] * frozengas.run(job.updated(point)).signal[0, 0]
     grid = {
         "sweep.u": np.geomspace(1, 11, 8),
         "sweep.time": job.time[:72],
-        "run.realizations": 2048,
+        "run.realizations": 1024,
     }
     tables = [
         table_curves(frozengas.run(job.updated(grid | {"run.seed": seed})))

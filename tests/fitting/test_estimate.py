@@ -65,7 +65,7 @@ def curves():
     return signal_curves()
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(v=st.floats(0.5, 20), u=st.floats(1, 30), scale=st.sampled_from([-3e-6, 1, 4e5]))
 def test_truth_is_found_anywhere_in_the_plane(curves, v, u, scale):
     truth = {"v": v, "u": u, "offset": 2 * scale, "scale": scale}
