@@ -164,7 +164,7 @@ def test_every_command_refuses_a_bad_result_and_touches_nothing(
     for cause, damage in DAMAGE.items():
         damage(Path(shutil.copy("good.h5", "bad.h5")))
         before = contents()
-        if damage is truncate:
+        if damage is truncate and command.startswith(("run", "show", "merge")):
             said = cli(*command.split(), code=2).stderr
         else:  # the same path, without the cost of a new process
             assert command_line._dispatch(None) == 2

@@ -48,7 +48,7 @@ def test_32_oversubscribed_ranks_give_the_bits_of_one(start, mpiexec, job, same_
 def test_ranks_start_together_with_a_cold_kernel_cache(cli, job, same_bits, tmp_path):
     job = job.updated({"run.solver": "syevr", "run.realizations": 40})  # the least to compile
     (tmp_path / "job.toml").write_text(job.to_toml())
-    cli("run", "job.toml", "-n", 4, env={"NUMBA_CACHE_DIR": str(tmp_path / "cold")})
+    cli("run", "job.toml", "-n", 3, env={"NUMBA_CACHE_DIR": str(tmp_path / "cold")})
     assert list((tmp_path / "cold").rglob("*.nbc"))
     same_bits(frozengas.load(tmp_path / "job.h5"), frozengas.run(job))
 

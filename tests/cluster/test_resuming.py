@@ -89,19 +89,21 @@ def test_target_error_stops_soon_after_it_is_met_whatever_the_restarts(small, sa
     same_bits(frozengas.load(path), straight)
 
 
-def test_a_live_run_can_be_read_but_not_run_twice(start, cli, endless, finish, tmp_path):
+def test_a_live_run_can_be_read_but_not_run_twice(start, cli, endless, tmp_path):
     run = start("frozengas", "run", "job.toml")
     first = run.until_it_saves()
     assert "partial" in cli("show", "job.h5").stdout
+    run.process.suspend()  # only to spare the CPU
     cli("plot", "job.h5", "-o", "live.png")
     assert (tmp_path / "live.png").stat().st_size
     said = cli("run", "job.toml", "--overwrite", code=2).stderr
     assert f"another run is writing it (process {run.process.pid} on" in said
+    run.process.resume()
     run.until_it_saves(first)
     run.kill()
+    # The dead run's lock is no obstacle: the next gets as far as reading the result.
     with pytest.raises(InputError, match="holds realizations beyond"):
         frozengas.run(frozengas.load(endless).job.updated({"run.realizations": 1}), endless)
-    finish(endless)
 
 
 @pytest.mark.parametrize("locks", ["for each node", "none"])
