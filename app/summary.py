@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from frozengas.convergence import smallness
 from frozengas.engine.observables import lacks_variance
 from frozengas.result import Result
 
@@ -48,6 +49,8 @@ def cautions(result: Result) -> list[str]:
             f"run.target_error = {job.run.target_error:g} was not reached. Raise "
             "run.realizations to go on."
         )
+    if small := smallness.caution(job):
+        lines.append(small)
     rounding = result.attributes.get("largest_rounding", 0) / max(result.realizations, 1)
     if rounding > max(_ACCURACY, error):
         lines.append(

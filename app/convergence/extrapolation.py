@@ -31,12 +31,35 @@ def extrapolate(
 ) -> Limit:
     """`signal` has the sizes on its last axis, and `covariance` on its last two. `reach` is u·t.
 
+    Small sizes add precision, but may bend the law. Each point takes the fit, from some size on,
+    that promises the least error.
+    """
+    reach = np.broadcast_to(reach, signal.shape[:-1])[..., None]
+    allowed = atoms >= np.maximum(reach, law.fewest_atoms)
+    best, least = _fit(law, atoms, signal, covariance, reach, allowed)
+    for smallest in atoms[1 : 1 - law.sizes_needed]:
+        fit, promise = _fit(law, atoms, signal, covariance, reach, allowed & (atoms >= smallest))
+        is_better = promise < least
+        least[is_better] = promise[is_better]
+        for name, values in vars(best).items():
+            values[is_better] = getattr(fit, name)[is_better]
+    return best
+
+
+def _fit(
+    law: Law,
+    atoms: FloatArray,
+    signal: FloatArray,
+    covariance: FloatArray,
+    reach: FloatArray,
+    used: NDArray[np.bool_],
+) -> tuple[Limit, FloatArray]:
+    """The limit, and the square of the error that is expected before its residuals are seen.
+
     The systematic error adds three parts in quadrature: the shift that the law's next term makes,
     less two standard errors of noise; the shift from the largest bend of the law that has been
     measured, which noisy data could hide; and a share of the step beyond the largest size.
     """
-    reach = np.broadcast_to(reach, signal.shape[:-1])[..., None]
-    used = atoms >= np.maximum(reach, law.fewest_atoms)
     is_wide = atoms[-1] >= _SPAN * np.where(used, atoms, np.inf).min(axis=-1)
     can_tell = is_wide & (used.sum(axis=-1) >= law.sizes_needed)
     error = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
@@ -53,15 +76,17 @@ def extrapolate(
     shift = np.vecdot(shift_weights, signal)
     seen = np.maximum(shift**2 - 4 * _variance(shift_weights, covariance), 0)
     drift = coefficients @ atoms ** -np.array(law.powers)[:, None]
-    hidden = np.vecdot(weights, drift * _BEND * (1 + reach) / atoms)
-    blank = np.where(can_tell, 1.0, np.nan)
-    return Limit(
-        blank * value,
-        blank * np.sqrt(_variance(weights, covariance)),
-        blank * np.sqrt(seen + hidden**2 + (_STEP_SHARE * drift[..., -1]) ** 2),
+    hidden = np.vecdot(weights, drift * _BEND * (1 + reach) / atoms) ** 2
+    hidden += (_STEP_SHARE * drift[..., -1]) ** 2
+    noise, blank = _variance(weights, covariance), np.where(can_tell, 1.0, np.nan)
+    limit = Limit(
+        np.array(blank * value),
+        np.array(blank * np.sqrt(noise)),
+        np.array(blank * np.sqrt(seen + hidden)),
         blank[..., None] * coefficients,
         used & can_tell[..., None],
     )
+    return limit, np.array(blank * (noise + hidden))
 
 
 def _estimator(atoms: FloatArray, powers: tuple[float, ...], precision: FloatArray) -> FloatArray:

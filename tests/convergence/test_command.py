@@ -69,3 +69,18 @@ def test_results_that_are_not_one_job_at_several_sizes_are_refused(cli, tmp_path
     for name, one in jobs.items():
         frozengas.run(one, tmp_path / name)
     assert cause in cli("converge", *jobs, code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("cloud", "sweep", "warns"),
+    [
+        ({"atoms": 100}, {"u": 4, "time": 15}, True),  # 15% low off resonance
+        ({"atoms": 100}, {"u": 1, "time": 15}, True),  # 3% low
+        ({"atoms": 100}, {"u": 0, "time": 15}, False),  # within 0.1%
+        ({"atoms": 400}, {"u": 1, "time": 8}, False),  # within 0.5%
+        ({"atoms": 100, "shape": "gaussian"}, {"u": 0, "time": 1}, True),  # exactly 6.5% low
+    ],
+)
+def test_a_run_says_when_its_cloud_is_too_small(cli, job_file, cloud, sweep, warns):
+    done = cli("run", job_file(cloud=cloud, sweep=sweep, run={"realizations": 2}))
+    assert ("too small for the infinite gas" in done.stderr) == warns

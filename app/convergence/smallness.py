@@ -1,0 +1,44 @@
+"""Whether one run is near the infinite gas, by the rule of docs/infinite-gas.md."""
+
+import numpy as np
+
+from frozengas.convergence.law import has_central_probe, reach
+from frozengas.engine.arrays import FloatArray
+from frozengas.engine.job.job import Job
+
+_TOLERANCE = 0.01
+# Relative deficits of the signal at the worst detuning, each times its power of N.
+_RETURN = 0.25  # times u·t
+_CURVATURE = 0.75  # of a round Gaussian
+_SURFACE = 0.55
+
+
+def deficit(job: Job, atoms: FloatArray) -> FloatArray:
+    """Roughly the share by which the signal of so many atoms can fall short."""
+    share = _RETURN * float(reach(job).max()) / atoms
+    if job.cloud.shape == "gaussian":
+        widths = np.array(job.cloud.aspect)
+        narrowness = float(np.mean((np.cbrt(widths.prod()) / widths) ** 2))
+        share += _CURVATURE * narrowness / np.cbrt(atoms) ** 2
+    elif job.cloud.shape == "sphere" and not has_central_probe(job):
+        share += _SURFACE / np.cbrt(atoms)
+    return share
+
+
+def atoms_needed(job: Job) -> float:
+    """For a deficit of 1%, to two digits."""
+    sizes = np.geomspace(1, 1e12, 1000)
+    return float(f"{sizes[deficit(job, sizes) <= _TOLERANCE].min(initial=sizes[-1]):.2g}")
+
+
+def caution(job: Job) -> str | None:
+    atoms = job.cloud.atoms
+    if job.cloud.positions is not None or not job.time.any() or atoms >= atoms_needed(job):
+        return None
+    if job.model != "sparse":  # the rule was not measured for it, but no size within reach passes
+        return f"N = {atoms:,} is probably too small to stand for the infinite gas."
+    return (
+        f"N = {atoms:,} is probably too small for the infinite gas at u = {job.u.max():.3g} and "
+        f"vt = {job.time.max():.3g}: the signal can be more than 1% low below N ≈ "
+        f'{atoms_needed(job):,.0f}. "frozengas converge" extrapolates from several sizes.'
+    )
