@@ -17,6 +17,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 from frozengas import Job
+from frozengas.convergence.smallness import deficit
 from frozengas.engine.clouds.sampler import Sampler
 from frozengas.engine.sparse.planning import plan
 from frozengas.engine.sparse.problem import Problem
@@ -83,8 +84,53 @@ def ladder(folder, shape, u, last):
     return steps
 
 
+def measured(value, error):
+    digits = max(0, -int(np.floor(np.log10(error / 3))))
+    return f"{value:.{digits}f}({error * 10**digits:.0f})"
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |")
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def atoms_for_one_percent(steps, reach):
+    """From the steps with N ≥ 1.5 u·t, where 2N × gain is the coefficient of 1/N."""
+    atoms = np.array(list(steps))[:, None, None]
+    signal, gain, error = np.swapaxes(list(steps.values()), 0, 1)
+    weight = (atoms >= 1.5 * reach) / (2 * atoms * error) ** 2
+    coefficient = np.sum(weight * 2 * atoms * gain, axis=0) / weight.sum(axis=0)
+    limit = signal[1] + gain[2:].sum(axis=0) + coefficient / (2 * atoms[-1])
+    return 100 * coefficient / limit, 100 / np.sqrt(weight.sum(axis=0)) / limit
+
+
+def report(ladders):
+    sizes = [25 * 2**step for step in range(7)]
+    print("2N × (S(2N) − S(N)) at Δ = 4, t = 15; in brackets, what the rule of `run` allows")
+    header("Cloud", "u", *(f"N = {atoms}" for atoms in sizes))
+    for (shape, u, last), steps in ladders.items():
+        job = Job(cloud={"shape": shape}, sweep={"u": u, "time": 15})
+        cells = dict.fromkeys(sizes, "")
+        for atoms, values in steps.items():
+            signal, gain, error = 2 * atoms * values[:, 3, times(last) == 15].ravel()
+            allowed = signal * -np.diff(deficit(job, np.array([atoms, 2.0 * atoms]))).item()
+            cells[atoms] = f"{measured(gain, error)} [{allowed:.1f}]"
+        row(shape, u, *cells.values())
+    print("\nThe N at which a sphere is 1% low")
+    header("u", "t", *(f"Δ = {detuning:g}" for detuning in DETUNING), "largest / u·t")
+    for (shape, u, last), steps in ladders.items():
+        if shape == "sphere":
+            needed, error = atoms_for_one_percent(steps, u * times(last))
+            for time, at, spread in zip(times(last), needed.T, error.T, strict=True):
+                row(u, f"{time:g}", *map(measured, at, spread), f"{at.max() / (u * time):.0f}")
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(parents=True, exist_ok=True)
-    for key in LADDERS:
-        ladder(folder, *key)
+    report({key: ladder(folder, *key) for key in LADDERS})

@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from frozengas.export.options import Overwrite
+
 
 def fit(
     data: Annotated[
@@ -60,6 +62,7 @@ def fit(
     ] = None,
     no_plot: Annotated[bool, typer.Option("--no-plot", help="Write no image.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
+    overwrite: Overwrite = False,
 ) -> int:
     """Fit v, u and the density to a measured signal or width.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from frozengas import api
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.job.job import is_random
 from frozengas.engine.job.lab import v_from_density
 from frozengas.engine.scheduler.launchers import launch
@@ -22,7 +22,6 @@ from frozengas.result import Result
 from frozengas.running import STOPPED
 from frozengas.wording import counted, describe_job, say
 
-_IMAGES = (".png", ".pdf", ".svg")
 _FEWEST_GROUPS = 4
 
 
@@ -44,6 +43,7 @@ class Request:
     output: Path | None
     no_plot: bool
     as_json: bool
+    overwrite: bool = False
 
     @property
     def is_width(self) -> bool:
@@ -143,25 +143,24 @@ def _check(request: Request) -> None:
     if output := request.output:
         if request.no_plot:
             raise InputError("-o names a plot, and --no-plot asks for none. Drop one of them.")
-        if output.suffix.lower() not in _IMAGES:
-            raise InputError(f"{output}: -o names the plot. End it in {', '.join(_IMAGES)}.")
-        if not output.parent.is_dir():
-            raise InputError(f"{output}: there is no folder {output.parent}. Make it first.")
+        from frozengas.plots import style
+
+        style.check_image(output, request.overwrite)
 
 
 def _plot(request: Request, measurement: Measurement, found: Fit, curves: Curves) -> None:
     from frozengas.fitting import plot
+    from frozengas.plots import style
 
     label = measurement.label or "signal"
     if request.is_width:
         label = f"{'Lorentzian ' * (request.width_kind == 'lorentzian')}FWHM (MHz)"
     path = request.output or Path(f"{request.data.stem}-fit.png")
     try:
-        plot.save(plot.draw(found, curves, request.data.name, label), path)
-    except OSError as error:
-        problem = f"{path}: cannot be written ({error.strerror}). Give another path with -o."
+        style.save(plot.draw(found, curves, request.data.name, label), path, request.overwrite)
+    except (InputError, RunError) as error:
         if request.output:
-            raise InputError(problem) from None
-        say(f"Warning: {problem}")
+            raise
+        say(f"Warning: no plot was saved, and -o can name another. {error}")
     else:
         say(f"Plotted the data, the fit and the residuals in {path}")

@@ -1,17 +1,15 @@
 """The data, the fit and the residuals in one figure."""
 
-import warnings
-from pathlib import Path
-
 import numpy as np
 from matplotlib.figure import Figure
 
-from frozengas.engine.tables.phrases import quoted
 from frozengas.fitting.curves import Curves
 from frozengas.fitting.estimate import Fit
 from frozengas.fitting.report import rounded
+from frozengas.plots import style
 
-_DATA, _FIT = "#0072B2", "#D55E00"  # Okabe and Ito's blue and vermilion
+_DATA, _FIT = style.COLORS[:2]
+_LONGEST = 60  # characters of a label
 
 
 def draw(fit: Fit, curves: Curves, title: str, label: str) -> Figure:
@@ -32,8 +30,8 @@ def draw(fit: Fit, curves: Curves, title: str, label: str) -> Figure:
     top.legend(
         [points, line], [source, "fit, with 95% intervals\n" + "\n".join(values)], frameon=False
     )
-    top.set_title(_plain(title), parse_math=False, usetex=False)
-    top.set_ylabel(_plain(label), parse_math=False, usetex=False)
+    top.title.update(style.plain(title[:_LONGEST]))
+    top.yaxis.label.update(style.plain(label[:_LONGEST]))
     if curves.is_width:
         top.set(
             xscale="log", yscale="log" if data.value.max() > 10 * data.value.min() else "linear"
@@ -45,13 +43,3 @@ def draw(fit: Fit, curves: Curves, title: str, label: str) -> Figure:
     bottom.set(xlabel="time (µs)", ylabel="residual / error")
     figure.align_ylabels()
     return figure
-
-
-def save(figure: Figure, path: Path) -> None:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a heading in another script
-        figure.savefig(path, dpi=150)
-
-
-def _plain(text: str) -> str:
-    return quoted(text)[1:-1]

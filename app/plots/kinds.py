@@ -29,7 +29,7 @@ def _data(table: Table, *names: str) -> tuple[dict[str, FloatArray], FloatArray,
 
 
 def _signal(job: Job, table: Table) -> Chart:
-    ruler = Ruler(_SIGNALS[job.model])
+    ruler = Ruler(_SIGNALS.get(job.model, "signal"))
     return Chart(*_data(table, "signal"), ruler, _SWEEP, _POINTS, Theories(job).signal)
 
 
@@ -40,7 +40,7 @@ def _amplitude(job: Job, table: Table) -> Chart:
 
 
 def _lineshape(job: Job, table: Table) -> Chart:
-    data, ruler = _data(table, "signal"), Ruler(_SIGNALS[job.model])
+    data, ruler = _data(table, "signal"), Ruler(_SIGNALS.get(job.model, "signal"))
     return Chart(*data, ruler, ("detuning",), ("time", "u"), Theories(job).signal)
 
 

@@ -58,6 +58,12 @@ def test_every_laboratory_file_gives_the_same_honest_fit(cli, table, tmp_path, c
         assert ("Skipped 2 rows" in err) == (name == "scope-unit-row.csv")
 
 
+def test_the_plot_does_not_replace_a_foreign_image_unasked(cli, tmp_path):
+    (tmp_path / "mine.png").write_bytes(b"a drawing")
+    assert "--overwrite" in cli("fit", LAB / "clean.csv", "-o", "mine.png", code=2).stderr
+    assert (tmp_path / "mine.png").read_bytes() == b"a drawing"
+
+
 def test_unclear_file_is_asked_about_before_a_table_is_computed(cli):
     done = cli("fit", LAB / "metadata-beside-data.csv", "--columns", "4,5", code=2)
     assert "column 4 states no unit of time. Give --time-unit" in done.stderr
