@@ -98,4 +98,5 @@ def _estimator(atoms: FloatArray, powers: tuple[float, ...], precision: FloatArr
 
 
 def _variance(weights: FloatArray, covariance: FloatArray) -> FloatArray:
-    return np.maximum(np.einsum("...i,...ij,...j->...", weights, covariance, weights), 0)
+    variance: FloatArray = np.einsum("...i,...ij,...j->...", weights, covariance, weights)
+    return np.maximum(variance, 0)

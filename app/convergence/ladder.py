@@ -66,7 +66,8 @@ def _unit_scatter(result: Result) -> FloatArray:
     counts, means = result.groups()
     scatter = np.zeros((GROUPS, *means.shape[1:]))
     scatter[: len(counts)] = (means - result.signal) * counts[:, None, None, None]
-    return scatter / np.maximum(np.linalg.norm(scatter, axis=0), 1e-300)
+    scatter /= np.maximum(np.linalg.norm(scatter, axis=0), 1e-300)
+    return scatter
 
 
 def read_ladder(paths: Sequence[Path]) -> Ladder:

@@ -19,7 +19,7 @@ def test_help_loads_nothing_heavy(cli, arguments):
     done = cli(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"})
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
-    assert not loaded & {"numpy", "numba", "h5py", "pydantic", "matplotlib", "mpi4py", "pint"}
+    assert not loaded & {"numpy", "numba", "h5py", "scipy", "matplotlib", "mpi4py", "pint"}
 
 
 def test_reading_a_result_loads_neither_numba_nor_mpi(cli, tmp_path):
