@@ -1,6 +1,6 @@
 """The time and the memory of each part of the solver, without running it.
 
-Times are in nanoseconds, fitted on one machine; benchmarks/scaling.py compares them with the
+Times are in nanoseconds, fitted on one machine; benchmarks/growth.py compares them with the
 real ones. Only their ratios matter. n counts the atoms, and m the sites of a chain.
 """
 
