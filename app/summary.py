@@ -3,10 +3,13 @@
 import numpy as np
 
 from frozengas.convergence import smallness
+from frozengas.engine.job.job import has_close_pairs
 from frozengas.engine.observables import lacks_variance
 from frozengas.result import Result
+from frozengas.wording import counted
 
 _ACCURACY = 1e-8
+_FEW_PAIRS = 20  # clouds that carry the signal, below which errors are too often too small
 _FEW = 30  # realizations, below which a standard error is itself uncertain by over 13%
 
 
@@ -44,6 +47,14 @@ def cautions(result: Result) -> list[str]:
         lines.append("One realization gives no error bars.")
     elif result.realizations < _FEW and error > 0:
         lines.append(f"Error bars from only {result.realizations} realizations are rough.")
+    elif rare := _carried_by_few(result):
+        lines.append(
+            f"At {counted(rare, 'value')}, a few clouds with a close pair carry the signal, so it "
+            "and its error bar may be far too low. Trust an error only where the signal exceeds "
+            f"{_FEW_PAIRS} / realizations = {_FEW_PAIRS / result.realizations:.2g}."
+        )
+    if job.model == "cesium" and job.u.any() and not job.interaction.w:
+        lines.append("interaction.w is 0, which leaves out ps ↔ sp. Real atoms have w = 1/u.")
     if result.complete and job.run.target_error and not error <= job.run.target_error:
         lines.append(
             f"run.target_error = {job.run.target_error:g} was not reached. Raise "
@@ -62,3 +73,13 @@ def cautions(result: Result) -> list[str]:
             "neighbors give rᵖ an infinite variance for p ≤ -3/2."
         )
     return lines
+
+
+def _carried_by_few(result: Result) -> int:
+    """The values at which the whole sample holds little more than a few excitations."""
+    if not has_close_pairs(result.job):
+        return 0
+    job = result.job
+    carriers = job.cloud.atoms if job.model == "cesium" else job.cloud.primed
+    excitations = result.realizations * carriers * result.signal[..., job.time > 0]
+    return int(np.sum(excitations < _FEW_PAIRS))

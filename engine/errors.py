@@ -1,5 +1,9 @@
 """The errors that reach a user as one message, with no traceback."""
 
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
 
 class InputError(ValueError):
     """A job, file or option is wrong. The message names the place, the cause and the cure."""
@@ -19,3 +23,12 @@ def describe(error: BaseException) -> str:
         f"unexpected {type(error).__name__}: {error}. "
         "Set FROZENGAS_DEBUG=1 for a traceback, and please report it."
     )
+
+
+@contextlib.contextmanager
+def naming(source: Path) -> Iterator[None]:
+    """Put the file's name in front of a complaint about what it holds."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

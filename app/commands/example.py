@@ -8,6 +8,8 @@ from frozengas.bundled import bundled_jobs
 from frozengas.engine.errors import InputError
 from frozengas.wording import say
 
+_TOOLS = ("fit-", "figure-")
+
 
 def example(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The job to print.")] = None,
@@ -16,8 +18,9 @@ def example(
     jobs = bundled_jobs()
     if name is None:
         width = max(map(len, jobs))
-        for key, path in jobs.items():
-            title = path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+        # Those that other commands run for themselves come last.
+        for key in sorted(jobs, key=lambda key: (key != "quickstart", key.startswith(_TOOLS), key)):
+            title = jobs[key].read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
             print(f"{key:{width}}  {title}")
         say('\nRun one with "frozengas run NAME", or copy it: "frozengas example NAME > job.toml".')
         return

@@ -1,6 +1,7 @@
 """How the signal depends on N. docs/infinite-gas.md has the measurements behind this."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,8 +33,9 @@ class Law:
 # The atoms beyond a radius R would add Σ 1/r⁶ ∝ 1/R³ ∝ 1/N, in every cloud.
 _UNIFORM = Law((1,), 2, 4)
 # Within a distance r of the probe, a Gaussian's density falls by (r/σ)² ∝ 1/N^(2/3).
-_CURVED = Law((2 / 3, 1), 4 / 3, 16)
-# The share of the atoms that lie near the surface is ∝ 1/N^(1/3).
+_CURVED = Law((2 / 3, 1), 4 / 3, 32)
+# The share of the atoms near the surface is ∝ 1/N^(1/3). A random probe may be one of them; and
+# an exclusion radius leaves more room there, which thins the interior.
 _SURFACE = Law((1 / 3, 1), 2 / 3, 16)
 
 
@@ -43,8 +45,11 @@ def has_central_probe(job: Job) -> bool:
 
 def law(job: Job) -> Law:
     if job.cloud.shape == "gaussian":
-        return _CURVED
-    return _UNIFORM if job.cloud.shape == "box" or has_central_probe(job) else _SURFACE
+        # Even the narrowest width must reach n^(-1/3), or the cloud is a line or a sheet.
+        stretch = math.prod(width / min(job.cloud.aspect) for width in job.cloud.aspect)
+        return replace(_CURVED, fewest_atoms=max(_CURVED.fewest_atoms, round(20 * stretch)))
+    is_bulk = job.cloud.shape == "box" or (has_central_probe(job) and not job.cloud.exclusion)
+    return _UNIFORM if is_bulk else _SURFACE
 
 
 def reach(job: Job) -> FloatArray:

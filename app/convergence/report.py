@@ -65,7 +65,9 @@ def notes(ladder: Ladder, limit: Limit, times: IntArray) -> Iterator[str]:
             f"A limit takes {rule.sizes_needed} sizes of N ≥ {needed:.0f} that span a factor of 4, "
             f"such as {enough}."
         )
-    if job.cloud.shape == "gaussian" and not has_central_probe(job):
-        yield "The limit is that of a large Gaussian cloud, over its densities: not a uniform gas."
+    if job.cloud.shape == "gaussian" and (job.cloud.exclusion or not has_central_probe(job)):
+        yield "The limit is that of a large Gaussian cloud, not of a uniform gas at density n."
+    if job.cloud.shape == "sphere" and rule.powers[0] < 1:
+        yield 'This sphere converges slowly, through its surface. shape = "box" has none.'
     if partial := [str(one.job.cloud.atoms) for one in ladder.results if not one.complete]:
         yield f"The results for N = {', '.join(partial)} are partial."

@@ -11,6 +11,7 @@ _TOLERANCE = 0.01
 _RETURN = 0.25  # times u·t
 _CURVATURE = 0.75  # of a round Gaussian
 _SURFACE = 0.55
+_THINNING = 1.5  # times the cube of the exclusion radius
 
 
 def deficit(job: Job, atoms: FloatArray) -> FloatArray:
@@ -20,8 +21,9 @@ def deficit(job: Job, atoms: FloatArray) -> FloatArray:
         widths = np.array(job.cloud.aspect)
         narrowness = float(np.mean((np.cbrt(widths.prod()) / widths) ** 2))
         share += _CURVATURE * narrowness / np.cbrt(atoms) ** 2
-    elif job.cloud.shape == "sphere" and not has_central_probe(job):
-        share += _SURFACE / np.cbrt(atoms)
+    elif job.cloud.shape == "sphere":
+        surface = _SURFACE * (not has_central_probe(job)) + _THINNING * job.cloud.exclusion**3
+        share += surface / np.cbrt(atoms)
     return share
 
 

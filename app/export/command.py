@@ -1,26 +1,16 @@
 """What `frozengas export` does."""
 
-import contextlib
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from frozengas.api import load
 from frozengas.derived import catalog
 from frozengas.derived.choices import Choice
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import naming
 from frozengas.export.files import check_output, write_output
 from frozengas.export.text import csv_pieces
 from frozengas.wording import counted, say
-
-
-@contextlib.contextmanager
-def naming(source: Path) -> Iterator[None]:
-    """Put the file's name in front of a complaint about what it holds."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
 
 
 def export_command(

@@ -1,12 +1,10 @@
 """A fit as the command line does it: from the options to the report, the plot and the exit code."""
 
-import contextlib
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from frozengas import api
-from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.errors import InputError, RunError, naming
 from frozengas.engine.job.job import is_random
 from frozengas.engine.job.lab import v_from_density
 from frozengas.engine.scheduler.launchers import launch
@@ -71,7 +69,7 @@ def fit_command(request: Request) -> int:
     if len(job.u) == 1 and "u" not in fixed:
         fixed["u"] = float(job.u[0])
         say(f"The table has only u = {fixed['u']:g}, so u is fixed, and no interval allows for it.")
-    with _about(request.data):
+    with naming(request.data):
         check_data(measurement, fixed, request.is_width)
 
     try:
@@ -83,9 +81,9 @@ def fit_command(request: Request) -> int:
         say("Stopped before the table was complete. Run the same command again to continue.")
         return STOPPED
     say(f"Table: {describe_job(job)}; {counted(table.realizations, 'realization')}; in {path}")
-    with _about(path):
+    with naming(path):
         curves = table_curves(table, kind if request.is_width else None, broadening)
-    with _about(request.data):
+    with naming(request.data):
         found = fit(curves, measurement, fixed)
 
     rows = len(measurement.time)
@@ -98,7 +96,7 @@ def fit_command(request: Request) -> int:
     else:
         say("")
         print(text, flush=True)
-    for warning in doubts(found, curves):
+    for warning in (*doubts(found, curves), *report.rescaled_lengths(found, job, dipoles)):
         say(f"Warning: {warning}")
     if not request.no_plot:
         _plot(request, measurement, found, curves)
@@ -121,14 +119,6 @@ def table_curves(table: Result, kind: WidthKind | None = None, broadening: float
     for note in notes:
         say(note)
     return WidthCurves(grid, broadening)
-
-
-@contextlib.contextmanager
-def _about(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _check(request: Request) -> None:

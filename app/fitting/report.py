@@ -90,6 +90,18 @@ def _density(fit: Fit, job: Job, dipoles: Dipoles | None) -> Estimate | None:
     return _times(fit.estimates["v"], factor)
 
 
+def rescaled_lengths(fit: Fit, job: Job, dipoles: Dipoles | None) -> list[str]:
+    """A table holds its lengths in n^(-1/3), so in µm they follow the fitted density."""
+    if not job.cloud.exclusion:
+        return []
+    text = f"The table's exclusion radius stays {job.cloud.exclusion:.3g} n^(-1/3) at every density"
+    if (density := _density(fit, job, dipoles)) and density.value > 0:
+        text += f", which is {1e4 * job.cloud.exclusion / density.value ** (1 / 3):.3g} µm here"
+    if job.scales:
+        text += f"; its job has {job.cloud.exclusion * job.scales.length:.3g} µm"
+    return [f"{text}. If yours differs, run the table at the fitted density and fit again."]
+
+
 def _goodness(fit: Fit, is_width: bool) -> str:
     text = f"χ² = {fit.chi2:.1f} for {fit.dof} degrees of freedom"
     if fit.has_errors:

@@ -6,7 +6,7 @@ from pathlib import Path
 from frozengas.api import load
 from frozengas.derived.catalog import proper_name
 from frozengas.derived.choices import Choice
-from frozengas.export.command import naming
+from frozengas.engine.errors import naming
 from frozengas.plots import style
 from frozengas.plots.drawing import Look, draw
 from frozengas.wording import say

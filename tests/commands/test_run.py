@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import frozengas
-from frozengas import Job
+from frozengas import Job, summary
 from frozengas.bundled import bundled_jobs
 
 SMALL = {"cloud": {"atoms": 6}, "sweep": {"u": [0, 2], "time": [0, 1]}, "run": {"realizations": 50}}
@@ -91,3 +91,18 @@ def test_the_public_names_are_few_and_all_there():
     script = "from frozengas import *; print(Job, Result, run, load, analytic.signal, InputError)"
     subprocess.run([sys.executable, "-c", script], check=True, timeout=120, capture_output=True)
     assert set(frozengas.__all__) >= {"Job", "Result", "run", "load", "analytic"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "note"),
+    [
+        ({"sweep": {"time": [0, 1e-3, 1]}}, "At 1 value, a few clouds with a close pair"),
+        ({"sweep": {"time": [0, 1]}}, None),
+        ({"sweep": {"time": 1e-3}, "cloud": {"atoms": 4, "exclusion": 0.5}}, None),
+        ({"model": "cesium", "sweep": {"u": 1, "time": 1}}, "interaction.w is 0"),
+    ],
+)
+def test_what_a_user_should_know_before_quoting_a_result(changes, note):
+    result = frozengas.run({"cloud": {"atoms": 4}, "run": {"realizations": 100}} | changes)
+    notes = [line for line in summary.cautions(result) if "infinite gas" not in line]
+    assert [note in line for line in notes] == [True] * bool(note)

@@ -26,7 +26,7 @@ def independent(error):
 
 @pytest.mark.parametrize("cloud", CLOUDS, ids=str)
 def test_exact_finite_clouds_lead_to_the_exact_infinite_gas(cloud):
-    rule, atoms = law(Job(cloud=cloud)), np.array([50.0, 100, 200, 400])
+    rule, atoms = law(Job(cloud=cloud)), np.array([100.0, 200, 400, 800])
     signal = np.array([analytic.FiniteGas(int(n), **cloud).signal(4.0, 1.0) for n in atoms])
     drift = signal - analytic.signal(detuning=4.0, time=1.0)
     assert np.log2(drift[-2] / drift[-1]) == pytest.approx(rule.powers[0], abs=0.1)
@@ -92,3 +92,24 @@ def test_sizes_that_share_a_seed_are_known_to_be_correlated():
     expected = np.sqrt(covariance.trace() - 2 * covariance[0, 1])
     assert np.std(steps, ddof=1) == pytest.approx(expected, rel=0.3)
     assert np.sqrt(covariance.trace()) > 2 * expected
+
+
+def test_a_sphere_and_a_box_with_an_exclusion_radius_have_one_limit():
+    """The sphere's interior is thinned, which a fit of 1/N alone would miss."""
+    job = Job(cloud={"exclusion": 0.7}, sweep={"detuning": 2, "time": 15})
+    job = job.updated({"run.realizations": 8000})
+    box = frozengas.run(job.updated({"cloud.shape": "box", "cloud.atoms": 64}))
+    ladder = Ladder([frozengas.run(job.updated({"cloud.atoms": n})) for n in (16, 32, 64, 256)])
+    arguments = ladder.atoms, ladder.signal, ladder.covariance(), np.array(0.0)
+    right, wrong = extrapolate(law(job), *arguments), extrapolate(SPHERE, *arguments)
+    for limit, agrees in ((right, True), (wrong, False)):
+        error = np.linalg.norm([limit.statistical, limit.systematic, box.signal_error])
+        assert (abs(limit.value - box.signal).item() < 3 * error) == agrees
+
+
+def test_a_thin_gaussian_needs_more_atoms_than_a_round_one():
+    atoms = np.array([32.0, 64, 128, 256])
+    for aspect, can_tell in (([1, 1, 1], True), ([1, 1, 50], False)):
+        rule = law(Job(cloud={"shape": "gaussian", "aspect": aspect}))
+        found = extrapolate(rule, atoms, 0.5 - 1 / atoms, independent([1e-3] * 4), np.array(0.0))
+        assert np.isfinite(found.value) == can_tell

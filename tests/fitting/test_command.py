@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from frozengas.engine.errors import InputError
 from frozengas.fitting.default_table import default_job
 from frozengas.fitting.estimate import Estimate
 from frozengas.fitting.options import parse_broadening, parse_dipoles, parse_fixed
-from frozengas.fitting.report import rounded
+from frozengas.fitting.report import rescaled_lengths, rounded
 
 LAB = Path(__file__).parents[1] / "data" / "lab"
 TRUTH = {"v": 4.878, "u": 12, "offset": 900, "scale": 1070, "density": 2.25e9}
@@ -126,3 +127,11 @@ def test_one_dipole_is_not_enough():
 )
 def test_digits_follow_the_interval(numbers, text):
     assert rounded(Estimate(*numbers)) == text
+
+
+def test_an_exclusion_radius_is_reported_at_the_fitted_density():
+    lab = {"density": 1e9, "mu": 492, "mu_prime": 126}
+    job = frozengas.Job(cloud={"exclusion": "4 um"}, lab=lab)
+    found = SimpleNamespace(estimates={"v": Estimate(4.878, 4, 6)})  # 2.25e9 cm⁻³
+    (warning,) = rescaled_lengths(found, job, parse_dipoles("492", "126"))
+    assert f"{4 / 2.25 ** (1 / 3):.2f} µm here; its job has 4 µm" in warning
