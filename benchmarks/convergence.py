@@ -2,10 +2,10 @@
 
     python benchmarks/convergence.py FOLDER
 
-Two independent runs resolve their difference poorly. So each cloud of 2N atoms is solved again
-with only its inner N, and the scatter of the paired difference falls as N grows. The inner cloud
-has the right density only on average, which moves the coefficient of 1/N by about 0.1.
-Finished steps are kept in FOLDER. It takes about 15 minutes on one core.
+Two independent runs resolve their difference poorly. So each sphere of 2N atoms is solved again
+with only its inner N, and the scatter of the paired difference falls as N grows. The inner sphere
+has the right density only on average, which adds about 0.2 to the coefficient of 1/N.
+Finished steps are kept in FOLDER. It takes about 25 minutes on one core.
 """
 
 import os
@@ -17,23 +17,19 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 from frozengas import Job
-from frozengas.convergence.smallness import deficit
 from frozengas.engine.clouds.sampler import Sampler
 from frozengas.engine.sparse.planning import plan
 from frozengas.engine.sparse.problem import Problem
 from frozengas.engine.sparse.solver import Solver
 
 DETUNING = np.array([-8.0, -4, 0, 4, 8])
-ASPECT = np.array([1.0, 1, 5])
-# For each shape, u and last time: the pairs of clouds at each step from N to 2N.
+# For each u and last time: the pairs of clouds at each step from N to 2N.
 LADDERS = {
-    ("sphere", 0.5, 60): {25: 20_000, 50: 20_000, 100: 10_000, 200: 3000},
-    ("sphere", 1, 60): {25: 20_000, 50: 20_000, 100: 20_000, 200: 5000, 400: 1000, 800: 100},
-    ("sphere", 2, 30): {25: 20_000, 50: 20_000, 100: 20_000, 200: 5000, 400: 1000},
-    ("sphere", 4, 15): {25: 40_000, 50: 40_000, 100: 40_000, 200: 16_000, 400: 4000, 800: 1000},
-    ("sphere", 12, 15): {50: 20_000, 100: 20_000, 200: 8000, 400: 3000, 800: 1000, 1600: 250},
-    ("gaussian", 1, 15): {25: 20_000, 50: 20_000, 100: 20_000, 200: 8000, 400: 2500},
-    ("gaussian", 4, 15): {25: 20_000, 50: 20_000, 100: 20_000, 200: 8000, 400: 4000, 800: 1000},
+    (0.5, 60): {25: 20_000, 50: 20_000, 100: 10_000, 200: 3000},
+    (1, 60): {25: 20_000, 50: 20_000, 100: 20_000, 200: 5000, 400: 1000, 800: 100},
+    (2, 30): {25: 20_000, 50: 20_000, 100: 20_000, 200: 5000, 400: 1000},
+    (4, 15): {25: 40_000, 50: 40_000, 100: 40_000, 200: 16_000, 400: 4000, 800: 1000},
+    (12, 15): {50: 20_000, 100: 20_000, 200: 8000, 400: 3000, 800: 1000, 1600: 250},
 }
 
 
@@ -41,45 +37,38 @@ def times(last):
     return np.unique([1.0, 2, 4, 8, 15, *np.arange(15, last + 1, 15)])
 
 
-def inner_half(clouds, shape, generator):
-    """The probe and N of the 2N other atoms, distributed as a cloud of N with the same peak."""
-    others = clouds[:, 1:]
-    atoms = others.shape[1] // 2
-    rank = np.sum(others**2, axis=-1)
-    if shape == "gaussian":  # keep each atom with the ratio of the two densities
-        widths = ASPECT * np.cbrt(atoms / (2 * np.pi) ** 1.5 / ASPECT.prod())
-        rank = np.sum((others / widths) ** 2, axis=-1) * (1 - 2 ** (-2 / 3)) / 2
-        rank += np.log(generator.random(rank.shape))
-    kept = np.argsort(rank, axis=1)[:, :atoms, None]
-    return np.concatenate([clouds[:, :1], np.take_along_axis(others, kept, axis=1)], axis=1)
+def inner_half(clouds):
+    """The probe, at the center, and the N nearest of the 2N other atoms."""
+    nearest = np.argsort(np.sum(clouds**2, axis=-1), axis=1)[:, : clouds.shape[1] // 2 + 1]
+    return np.take_along_axis(clouds, nearest[..., None], axis=1)
 
 
-def step(shape, u, last, atoms, pairs):
+def step(u, last, atoms, pairs):
     """The signal at 2N, and its gain over N with the standard error: (3, detuning, time)."""
-    sampler = Sampler(Job(cloud={"shape": shape, "atoms": 2 * atoms}, run={"seed": atoms}))
+    sampler = Sampler(Job(cloud={"atoms": 2 * atoms}, run={"seed": atoms}))
     problems = [
         Problem(n, "aligned", 0.0, np.array([float(u)]), DETUNING, times(last), "auto")
         for n in (atoms, 2 * atoms)
     ]
     small, large = map(Solver, problems)
-    batch, generator = min(plan(p).batch for p in problems), np.random.default_rng(atoms)
+    batch = min(plan(problem).batch for problem in problems)
     signals, gains = [], []
     for start in range(0, pairs, batch):
         indices = np.arange(start, min(start + batch, pairs))
         clouds = sampler.positions(indices)
         signals.append(large.solve(clouds, indices).values["signal"][:, 0].copy())
-        inner = small.solve(inner_half(clouds, shape, generator), indices)
+        inner = small.solve(inner_half(clouds), indices)
         gains.append(signals[-1] - inner.values["signal"][:, 0])
     signal, gain = np.concatenate(signals), np.concatenate(gains)
     return np.stack([signal.mean(0), gain.mean(0), gain.std(0, ddof=1) / np.sqrt(pairs)])
 
 
-def ladder(folder, shape, u, last):
+def ladder(folder, u, last):
     steps = {}
-    for atoms, pairs in LADDERS[shape, u, last].items():
-        path = folder / f"{shape}-u{u}-t{last}-n{atoms}-{pairs}.npy"
+    for atoms, pairs in LADDERS[u, last].items():
+        path = folder / f"sphere-u{u}-t{last}-n{atoms}-{pairs}.npy"
         if not path.exists():
-            np.save(path, step(shape, u, last, atoms, pairs))
+            np.save(path, step(u, last, atoms, pairs))
         steps[atoms] = np.load(path)
     return steps
 
@@ -111,23 +100,19 @@ def atoms_for_one_percent(steps, reach):
 
 def report(ladders):
     sizes = [25 * 2**step for step in range(7)]
-    print("2N × (S(2N) − S(N)) at Δ = 4, t = 15; in brackets, what the rule of `run` allows")
-    header("Cloud", "u", *(f"N = {atoms}" for atoms in sizes))
-    for (shape, u, last), steps in ladders.items():
-        job = Job(cloud={"shape": shape}, sweep={"u": u, "time": 15})
+    print("2N × (S(2N) − S(N)) at Δ = 4, t = 15")
+    header("u", *(f"N = {atoms}" for atoms in sizes))
+    for (u, last), steps in ladders.items():
         cells = dict.fromkeys(sizes, "")
         for atoms, values in steps.items():
-            signal, gain, error = 2 * atoms * values[:, 3, times(last) == 15].ravel()
-            allowed = signal * -np.diff(deficit(job, np.array([atoms, 2.0 * atoms]))).item()
-            cells[atoms] = f"{measured(gain, error)} [{allowed:.1f}]"
-        row(shape, u, *cells.values())
+            cells[atoms] = measured(*2 * atoms * values[1:, 3, times(last) == 15].ravel())
+        row(u, *cells.values())
     print("\nThe N at which a sphere is 1% low")
     header("u", "t", *(f"Δ = {detuning:g}" for detuning in DETUNING), "largest / u·t")
-    for (shape, u, last), steps in ladders.items():
-        if shape == "sphere":
-            needed, error = atoms_for_one_percent(steps, u * times(last))
-            for time, at, spread in zip(times(last), needed.T, error.T, strict=True):
-                row(u, f"{time:g}", *map(measured, at, spread), f"{at.max() / (u * time):.0f}")
+    for (u, last), steps in ladders.items():
+        needed, error = atoms_for_one_percent(steps, u * times(last))
+        for time, at, spread in zip(times(last), needed.T, error.T, strict=True):
+            row(u, f"{time:g}", *map(measured, at, spread), f"{at.max() / (u * time):.0f}")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from frozengas.convergence.law import Law
 from frozengas.engine.arrays import FloatArray
 
-_BEND = 0.5  # the drift at N departs from its law by up to this times (1 + u·t)/N, as measured
+_BEND = 0.5  # the drift at N departs from its law by up to this times (1 + reach)/N, as measured
 _STEP_SHARE = 0.1  # about what the fit misses of the step in exact finite clouds at u = 0
 _SPAN = 4  # of the largest size over the smallest; closer sizes cannot tell the law from noise
 
@@ -29,7 +29,7 @@ class Limit:
 def extrapolate(
     law: Law, atoms: FloatArray, signal: FloatArray, covariance: FloatArray, reach: FloatArray
 ) -> Limit:
-    """`signal` has the sizes on its last axis, and `covariance` on its last two. `reach` is u·t.
+    """`signal` has the sizes on its last axis, and `covariance` on its last two.
 
     Small sizes add precision, but may bend the law. Each point takes the fit, from some size on,
     that promises the least error.

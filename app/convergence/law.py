@@ -52,12 +52,25 @@ def law(job: Job) -> Law:
     return _UNIFORM if is_bulk else _SURFACE
 
 
-def reach(job: Job) -> FloatArray:
-    """u·t, with axes (u, 1, time). In fewer atoms than this, excitations fill the whole cloud."""
+def narrowness(job: Job) -> float:
+    """The mean of 1/σ² over a Gaussian's axes, against that of a round one of the same N."""
+    widths = np.array(job.cloud.aspect)
+    return float(np.mean((np.cbrt(widths.prod()) / widths) ** 2))
+
+
+def travel(job: Job) -> FloatArray:
+    """u·t, with axes (u, 1, time). An excitation diffuses, so its mean r² grows in proportion."""
     rate = job.u
     if "interaction.w" in MODELS[job.model].keys:  # excitations also travel by K and by wK
         rate = np.maximum(rate, max(1.0, abs(job.interaction.w)))
     return rate[:, None, None] * job.time
+
+
+def reach(job: Job) -> FloatArray:
+    """The N of a cloud that an excitation just fills, with the axes of `travel`."""
+    if job.cloud.shape != "gaussian":
+        return travel(job)
+    return np.maximum(travel(job), (0.4 * narrowness(job) * travel(job)) ** 1.5)
 
 
 def fewest_atoms(job: Job) -> FloatArray:

@@ -55,7 +55,7 @@ def _limit(value: float, statistical: float, systematic: float) -> str:
 def notes(ladder: Ladder, limit: Limit, times: IntArray) -> Iterator[str]:
     job, rule = ladder.job, law(ladder.job)
     if limit.used[:, :, times].any():
-        yield f"The limit is a fit of {rule} to sizes with N ≥ u·t."
+        yield f"The limit is a fit of {rule} to the sizes that are large enough."
     if (is_blank := np.isnan(limit.value[:, :, times])).any():
         needed = np.broadcast_to(fewest_atoms(job)[:, :, times], is_blank.shape)[is_blank].max()
         start = min((n for n in ladder.atoms if n >= needed), default=math.ceil(needed))

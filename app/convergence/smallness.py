@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from frozengas.convergence.law import has_central_probe, reach
+from frozengas.convergence.law import has_central_probe, narrowness, travel
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.job.job import Job
 
@@ -10,17 +10,17 @@ _TOLERANCE = 0.01
 # Relative deficits of the signal at the worst detuning, each times its power of N.
 _RETURN = 0.25  # times u·t
 _CURVATURE = 0.75  # of a round Gaussian
+_SPREAD = 0.2  # times u·t, as the excitation diffuses into its thinner parts
 _SURFACE = 0.55
 _THINNING = 1.5  # times the cube of the exclusion radius
 
 
 def deficit(job: Job, atoms: FloatArray) -> FloatArray:
     """Roughly the share by which the signal of so many atoms can fall short."""
-    share = _RETURN * float(reach(job).max()) / atoms
+    ut = float(travel(job).max())
+    share = _RETURN * ut / atoms
     if job.cloud.shape == "gaussian":
-        widths = np.array(job.cloud.aspect)
-        narrowness = float(np.mean((np.cbrt(widths.prod()) / widths) ** 2))
-        share += _CURVATURE * narrowness / np.cbrt(atoms) ** 2
+        share += (_CURVATURE + _SPREAD * ut) * narrowness(job) / np.cbrt(atoms) ** 2
     elif job.cloud.shape == "sphere":
         surface = _SURFACE * (not has_central_probe(job)) + _THINNING * job.cloud.exclusion**3
         share += surface / np.cbrt(atoms)
