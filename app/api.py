@@ -94,7 +94,13 @@ def _run_elsewhere(
         source = Path(name, "job.toml")
         source.write_text(job.to_toml(), encoding="utf-8")
         path = path or Path(name, "result.h5")
-        arguments = ["run", str(source), f"--output={path}", *["--overwrite"] * overwrite]
+        arguments = [
+            "run",
+            str(source),
+            f"--output={path}",
+            "--no-summary",
+            *["--overwrite"] * overwrite,
+        ]
         code = launching.run_ranks(ranks, arguments, None if progress else log)
         log.seek(0)
         said = log.read().decode(errors="replace").replace(f"{source}: ", "")

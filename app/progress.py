@@ -67,7 +67,7 @@ class Progress(Watcher):
     def _text(self, realizations: int) -> str:
         text = f"{realizations:,} of {self._total:,} ({100 * realizations // self._total}%)"
         if not self._samples:
-            return text
+            return f"{text}, starting; a first run compiles"
         (first, before), (last, after) = self._samples[0], self._samples[-1]
         # The time before the first report went into compiling, and is best left out. But slow
         # realizations come in bursts, one from each rank, and a single burst gives no rate.

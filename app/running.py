@@ -1,6 +1,7 @@
 """A run as the command line does it: from the options to the summary and the exit code."""
 
 import dataclasses
+import difflib
 import math
 import os
 import shlex
@@ -36,11 +37,10 @@ class Request:
     path: Path
     settings: list[str]
     overwrite: bool
+    summarize: bool = True
 
     def checked_job(self, hosts: list[Host]) -> Job:
-        source = self.source
-        if not source.is_file() and str(source) in bundled_jobs():
-            source = bundled_jobs()[str(source)]
+        source = _job_file(self.source)
         job = Job.from_file(source, parse_settings(self.settings))
         try:
             preflight.check(job, hosts)
@@ -50,6 +50,22 @@ class Request:
             raise InputError(f"{self.path}: this is the job file. Choose another output.")
         check_writable(self.path)
         return job
+
+
+def _job_file(source: Path) -> Path:
+    """The file of that name, or else the bundled job."""
+    jobs = bundled_jobs()
+    if not source.is_file() and str(source) in jobs:
+        return jobs[str(source)]
+    if not source.exists() and source.parent == Path():
+        near = difflib.get_close_matches(source.stem.lower(), jobs, n=1, cutoff=0.75)
+        hint = (
+            f'Did you mean the bundled "{near[0]}"?' if near else '"frozengas example" lists those.'
+        )
+        raise InputError(f"{source}: no such file, and no such bundled job. {hint}")
+    if source.suffix == ".h5" and source.is_file():
+        raise InputError(f"{source}: this is a result. Name its job file, and the result after -o.")
+    return source
 
 
 def run_command(request: Request, count: int, dry_run: bool, suggest_cores: bool) -> int:
@@ -67,7 +83,8 @@ def run_command(request: Request, count: int, dry_run: bool, suggest_cores: bool
         if suggest_cores and launch() is None and machine.cores() > 1:
             progress.hint = _more_cores()
         outcome = runner.run(team, job, request.path, request.overwrite, progress)
-        _summarize(outcome, request, team.world)
+        if request.summarize:
+            _summarize(outcome, job, request, team.world)
         return STOPPED if outcome.stopped_by else 0
 
     return lead(task) or 0
@@ -76,11 +93,11 @@ def run_command(request: Request, count: int, dry_run: bool, suggest_cores: bool
 def _more_cores() -> str:
     cores = machine.cores()
     return (
-        f'Using 1 of {cores} cores. Add "-n {cores}" to use all; it needs MPI (pip install mpich).'
+        f'Using 1 of {cores} cores. Add "-n {cores}" to use all. With no MPI yet: pip install mpich'
     )
 
 
-def _summarize(outcome: runner.Outcome, request: Request, world: World) -> None:
+def _summarize(outcome: runner.Outcome, job: Job, request: Request, world: World) -> None:
     result, path = Result(outcome.record), request.path
     done = counted(result.realizations, "realization")
     if reason := outcome.stopped_by:
@@ -95,6 +112,8 @@ def _summarize(outcome: runner.Outcome, request: Request, world: World) -> None:
     if not outcome.seconds:
         say(f"{path} is already complete, with {done}, and is left as it is.")
         say("Raise run.realizations to extend it, or add --overwrite to start again.")
+        if job.run.solver not in result.attributes["solver"]:
+            say(f"It was not solved with {job.run.solver}. For that, name another output with -o.")
     else:
         early = result.realizations < result.job.run.realizations
         say(
@@ -105,7 +124,8 @@ def _summarize(outcome: runner.Outcome, request: Request, world: World) -> None:
         say(line)
     for line in summary.cautions(result):
         say(f"Note: {line}")
-    say(f"Saved in {path}. To see it: frozengas plot {shlex.quote(str(path))}")
+    saved = f"Saved in {path}. " * bool(outcome.seconds)
+    say(f"{saved}To see it: frozengas plot {shlex.quote(str(path))}")
 
 
 def _estimate(job: Job, request: Request, hosts: list[Host]) -> None:
@@ -123,11 +143,15 @@ def _estimate(job: Job, request: Request, hosts: list[Host]) -> None:
         f"the master; {preflight.size(hosts[0].memory)} are free"
     )
     print(f"Result: {request.path}, {preflight.size(tally_bytes(observables(job), GROUPS))}")
+    if not left:
+        print("Time: none, as that result is already complete")
+        return
     sys.stdout.flush()
     seconds, atoms = preflight.seconds_per_realization(job)
+    each = f"{1e3 * seconds:.3g} ms" if seconds < 0.9 else duration(seconds)
     how = "measured" if atoms == job.cloud.atoms else f"scaled from a trial with N = {atoms}"
     print(
         f"Time: {'at most' if job.run.target_error else 'about'} "
         f"{duration(seconds * math.ceil(left / busy))} for {counted(left, 'realization')} on "
-        f"{counted(ranks, 'rank')}, each with a core ({1e3 * seconds:,.2f} ms each, {how})"
+        f"{counted(ranks, 'rank')}, each with a core ({each} each, {how})"
     )

@@ -57,17 +57,19 @@ def size(amount: float) -> str:
 
 def check(job: Job, hosts: Sequence[Host]) -> None:
     """Raise `InputError` for a job that cannot run on these hosts, the master's first."""
+    fewer = "" if hosts[0].ranks == 1 else " Fewer ranks on each node leave room for more."
+    if fewer and (shortfall := _shortfall(Memory(_INTERPRETER, _INTERPRETER), hosts)):
+        raise InputError(f"Python and its libraries alone {shortfall}. Use fewer ranks on a node.")
     if shortfall := _shortfall(_sums(job), hosts):
         values = sum(math.prod(observable.shape) for observable in observables(job))
         raise InputError(
             f"[sweep]: the sums of its {values:,} values {shortfall}. Use fewer points, times or "
-            "bins, or split the sweep over several jobs."
+            f"bins, or split the sweep over several jobs.{fewer}"
         )
     if shortfall := _shortfall(memory(job), hosts):
         dimension = MODELS[job.model].plan(job).dimension
         shown = f"{dimension:,.0f}" if dimension < 1e15 else f"{dimension:.2e}"
         shown = shown if math.isfinite(dimension) else "over 1e308"
-        fewer = "" if hosts[0].ranks == 1 else " Fewer ranks on each node leave room for more."
         raise InputError(
             f"cloud.atoms: {job.cloud.atoms:,} atoms make a Hamiltonian of dimension {shown}, and "
             f"{shortfall}. {_largest_that_fits(job, hosts)}{fewer}"

@@ -13,7 +13,7 @@ site=(--time=04:00:00 --nodes=1 --export=ALL) # and --partition=NAME, --account=
 each_seed=(--ntasks=8 --mem-per-cpu=1G)
 the_merge=(--ntasks=1 --mem-per-cpu=4G --time=00:15:00)
 # module load openmpi
-# source ~/frozengas/.venv/bin/activate
+# source ~/frozengas-env/bin/activate
 mpi=${FROZENGAS_MPI:-pmix} # "frozengas doctor" names the right one
 # ----
 

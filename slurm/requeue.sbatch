@@ -17,7 +17,7 @@
 #SBATCH --requeue
 #SBATCH --open-mode=append
 # module load openmpi
-# source ~/frozengas/.venv/bin/activate
+# source ~/frozengas-env/bin/activate
 mpi=${FROZENGAS_MPI:-pmix} # "frozengas doctor" names the right one
 most_restarts=100
 # ----

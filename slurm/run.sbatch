@@ -14,7 +14,7 @@
 ##SBATCH --partition=NAME
 ##SBATCH --account=NAME
 # module load openmpi
-# source ~/frozengas/.venv/bin/activate
+# source ~/frozengas-env/bin/activate
 mpi=${FROZENGAS_MPI:-pmix} # "frozengas doctor" names the right one
 # ----
 

@@ -10,7 +10,7 @@ from frozengas.export import options
 
 def converge(
     results: Annotated[
-        list[Path], typer.Argument(metavar="RESULT...", help="One job at several cloud.atoms.")
+        list[Path], typer.Argument(metavar="RESULT", help="One job at several cloud.atoms.")
     ],
     time: Annotated[
         str | None, typer.Option(metavar="LIST", help="The times to show. Default: the last.")

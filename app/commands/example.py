@@ -12,7 +12,7 @@ _TOOLS = ("fit-", "figure-")
 
 
 def example(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The job to print.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="The job to print.")] = None,
 ) -> None:
     """List the bundled jobs, or print one."""
     jobs = bundled_jobs()

@@ -10,7 +10,7 @@ from frozengas.wording import counted, say
 
 def merge(
     results: Annotated[
-        list[Path], typer.Argument(metavar="RESULT...", help="Results that differ only in seed.")
+        list[Path], typer.Argument(metavar="RESULT", help="Results that differ only in seed.")
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="RESULT", help="The file to write.")

@@ -34,6 +34,8 @@ def run(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the job, and print its memory and time.")
     ] = False,
+    # For frozengas.run, whose caller gets the result itself.
+    summary: Annotated[bool, typer.Option(hidden=True)] = True,
 ) -> int:
     """Run a job, or continue its result.
 
@@ -48,10 +50,11 @@ def run(
         if job.is_fifo():
             raise InputError(f"{job}: ranks cannot read a job from a pipe. Save it to a file.")
         options = [f"--output={output}", *(f"--set={setting}" for setting in settings)]
-        options += ["--overwrite"] * overwrite
+        options += ["--overwrite"] * overwrite + ["--no-summary"] * (not summary)
         return launching.run_ranks(count, ["run", *options, "--", str(job)])
 
     # Only now, so that ranks start without waiting for NumPy here.
     from frozengas.running import Request, run_command
 
-    return run_command(Request(job, output, settings, overwrite), count, dry_run, ranks is None)
+    request = Request(job, output, settings, overwrite, summary)
+    return run_command(request, count, dry_run, ranks is None)

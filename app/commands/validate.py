@@ -11,8 +11,8 @@ def validate(
 ) -> None:
     """Check a result against exact theory, sum rules and bounds.
 
-    Prints a table of what was compared, and exits with 1 if a check fails. Places are in units of
-    v. A correct run fails by chance less than once in 1000.
+    Prints a table of what was compared, and exits with 1 if a check fails. Its points are in units
+    of v. A correct run fails by chance less than once in 1000.
     """
     from frozengas import validation
     from frozengas.api import load

@@ -6,6 +6,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
+from frozengas import summary
 from frozengas.derived.choices import Choice
 from frozengas.figures import simulations, theory
 from frozengas.plots import style
@@ -39,7 +40,8 @@ def _plot(kind: str, against: str | None = None, **choices: Choice) -> Callable[
     def make(result: Result) -> Figure:
         figure, notes = draw(result, kind, choices, Look(against, title=""))
         for note in notes:
-            say(f"Note: {note}")
+            if note not in summary.cautions(result):  # those are said once for the job
+                say(f"Note on a plot of {kind}: {note}")
         return figure
 
     return make

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from frozengas import launching
+from frozengas import launching, summary
 from frozengas.bundled import bundled_jobs
 from frozengas.engine import resuming, runner
 from frozengas.engine.errors import InputError
@@ -77,6 +77,12 @@ def _lead(team: Team, request: Request) -> int:
         results[name] = Result(outcome.record)
         if not outcome.added:
             say(f"Already done, with {counted(results[name].realizations, 'realization')}.")
+    if request.quick:
+        say("Note: --quick leaves too few realizations to quote anything.")
+    else:
+        for name, result in results.items():
+            for note in summary.cautions(result):
+                say(f"Note on {name}: {note}")
     say(f"Drawing {counted(len(entries), 'figure')}.")
     for entry in entries:
         if reason := limits.reason():

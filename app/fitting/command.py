@@ -98,6 +98,8 @@ def fit_command(request: Request) -> int:
         print(text, flush=True)
     for warning in (*doubts(found, curves), *report.rescaled_lengths(found, job, dipoles)):
         say(f"Warning: {warning}")
+    for note in report.small_cloud(found, job):
+        say(f"Note: {note}")
     if not request.no_plot:
         _plot(request, measurement, found, curves)
     return 0

@@ -4,6 +4,7 @@ import json
 import math
 from itertools import combinations
 
+from frozengas.convergence import smallness
 from frozengas.engine.job.job import Job
 from frozengas.engine.job.lab import density_from_v
 from frozengas.fitting.estimate import Estimate, Fit
@@ -88,6 +89,17 @@ def _density(fit: Fit, job: Job, dipoles: Dipoles | None) -> Estimate | None:
         return None
     factor = density_from_v(1.0, dipoles.mu, dipoles.mu_prime, coupling_form(job))
     return _times(fit.estimates["v"], factor)
+
+
+def small_cloud(fit: Fit, job: Job) -> list[str]:
+    """Judged where the data lie, and not at the table's far corner."""
+    u, time = fit.estimates["u"].value, fit.estimates["v"].value * float(fit.data.time.max())
+    if not smallness.caution(job.updated({"sweep.u": u, "sweep.time": time})):
+        return []
+    return [
+        f"At u = {u:.2g} and vt = {time:.3g}, the table's N = {job.cloud.atoms:,} is not the infinite "
+        "gas, and no interval allows for that. Compare with a table of more atoms (--result)."
+    ]
 
 
 def rescaled_lengths(fit: Fit, job: Job, dipoles: Dipoles | None) -> list[str]:

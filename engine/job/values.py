@@ -129,6 +129,8 @@ def grid(value: Any, least: float = -LARGEST, most: float = LARGEST) -> Grid:
     if isinstance(value, Mapping):
         return _range(value, least, most)
     items = sequence(value)
+    if isinstance(value, str) and "," in value:
+        raise ValueError(f"write a list in brackets, as in [1, 2.5], not {shown(value)}.")
     if items == []:
         raise ValueError("the list is empty. Give at least one value.")
     values = tuple(number(item, least, most) for item in items or [value])

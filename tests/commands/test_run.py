@@ -106,3 +106,21 @@ def test_what_a_user_should_know_before_quoting_a_result(changes, note):
     result = frozengas.run({"cloud": {"atoms": 4}, "run": {"realizations": 100}} | changes)
     notes = [line for line in summary.cautions(result) if "infinite gas" not in line]
     assert [note in line for line in notes] == [True] * bool(note)
+
+
+def test_a_finished_result_does_not_pass_for_a_run_of_the_other_solver(cli, job_file):
+    cli("run", job_file(**SMALL))
+    again = cli("run", "job.toml", "--set", "run.solver=syevr").stderr
+    assert "not solved with syevr" in again
+    assert "Saved" not in again
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cure"),
+    [
+        (["quikstart"], 'Did you mean the bundled "quickstart"?'),
+        (["quickstart", "--set", "sweep.u=1,2"], "write a list in brackets"),
+    ],
+)
+def test_a_slip_on_the_command_line_is_told_its_cure(cli, arguments, cure):
+    assert cure in cli("run", *arguments, code=2).stderr

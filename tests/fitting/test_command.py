@@ -49,6 +49,7 @@ def test_every_laboratory_file_gives_the_same_honest_fit(cli, table, tmp_path, c
         assert 0.7 * truth < low < truth < high < 3 * truth
     assert clean["density"]["value"] / clean["v"]["value"] == pytest.approx(2.25e9 / 4.878, 0.003)
     assert "χ² = " in first.stderr
+    assert "N = 100 is not the infinite gas" in first.stderr
     assert (tmp_path / "clean-fit.png").read_bytes().startswith(b"\x89PNG")
     for name, options in FILES.items():
         fit_file(LAB / name, result=table, **options, as_json=True, no_plot=True)
