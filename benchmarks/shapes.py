@@ -1,7 +1,7 @@
 """Every kind of cloud against the limit of the sphere: python benchmarks/shapes.py FOLDER
 
 This tests `converge`, and the rule by which a run calls its cloud too small, where u > 0 leaves
-nothing exact to compare with. Results are kept in FOLDER. It takes about 15 minutes of CPU time.
+nothing exact to compare with. Results are kept in FOLDER. It takes about 12 minutes of CPU time.
 """
 
 import sys

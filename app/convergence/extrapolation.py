@@ -76,6 +76,8 @@ def _fit(
     shift = np.vecdot(shift_weights, signal)
     seen = np.maximum(shift**2 - 4 * _variance(shift_weights, covariance), 0)
     drift = coefficients @ atoms ** -np.array(law.powers)[:, None]
+    # With few sizes the longer fit is nearly singular, and can swing beyond all that was seen.
+    seen = np.minimum(seen, np.max(used * (signal - value[..., None]) ** 2, axis=-1))
     hidden = np.vecdot(weights, drift * _BEND * (1 + reach) / atoms) ** 2
     hidden += (_STEP_SHARE * drift[..., -1]) ** 2
     noise, blank = _variance(weights, covariance), np.where(can_tell, 1.0, np.nan)

@@ -11,7 +11,7 @@ _TOLERANCE = 0.01
 _RETURN = 0.25  # times u·t
 _CURVATURE = 0.75  # of a round Gaussian
 _SPREAD = 0.2  # times u·t, as the excitation diffuses into its thinner parts
-_SURFACE = 0.55
+_SURFACE = 0.55  # times √(1 + u·t/6), as the excitation diffuses to the surface
 _THINNING = 1.5  # times the cube of the exclusion radius
 
 
@@ -22,8 +22,8 @@ def deficit(job: Job, atoms: FloatArray) -> FloatArray:
     if job.cloud.shape == "gaussian":
         share += (_CURVATURE + _SPREAD * ut) * narrowness(job) / np.cbrt(atoms) ** 2
     elif job.cloud.shape == "sphere":
-        surface = _SURFACE * (not has_central_probe(job)) + _THINNING * job.cloud.exclusion**3
-        share += surface / np.cbrt(atoms)
+        surface = 0 if has_central_probe(job) else _SURFACE * np.sqrt(1 + ut / 6)
+        share += (surface + _THINNING * job.cloud.exclusion**3) / np.cbrt(atoms)
     return share
 
 

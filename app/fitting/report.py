@@ -97,8 +97,8 @@ def small_cloud(fit: Fit, job: Job) -> list[str]:
     if not smallness.caution(job.updated({"sweep.u": u, "sweep.time": time})):
         return []
     return [
-        f"At u = {u:.2g} and vt = {time:.3g}, the table's N = {job.cloud.atoms:,} is not the infinite "
-        "gas, and no interval allows for that. Compare with a table of more atoms (--result)."
+        f"At u = {u:.2g} and vt = {time:.3g}, the table's N = {job.cloud.atoms:,} is not the "
+        "infinite gas, and no interval allows for that. Compare with a larger one (--result)."
     ]
 
 
