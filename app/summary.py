@@ -10,6 +10,7 @@ from frozengas.wording import counted
 
 _ACCURACY = 1e-8
 _FEW_PAIRS = 20  # clouds that carry the signal, below which errors are too often too small
+_SMALL_SIGNAL = 0.05  # above this, ordinary clouds carry much of it
 _FEW = 30  # realizations, below which a standard error is itself uncertain by over 13%
 
 
@@ -48,11 +49,7 @@ def cautions(result: Result) -> list[str]:
     elif result.realizations < _FEW and error > 0:
         lines.append(f"Error bars from only {result.realizations} realizations are rough.")
     elif rare := _carried_by_few(result):
-        lines.append(
-            f"At {counted(rare, 'value')}, a few clouds with a close pair carry the signal, so it "
-            "and its error bar may be far too low. Trust an error only where the signal exceeds "
-            f"{_FEW_PAIRS} / realizations = {_FEW_PAIRS / result.realizations:.2g}."
-        )
+        lines.append(rare)
     if job.model == "cesium" and job.u.any() and not job.interaction.w:
         lines.append("interaction.w is 0, which leaves out ps ↔ sp. Real atoms have w = 1/u.")
     if result.complete and job.run.target_error and not error <= job.run.target_error:
@@ -75,11 +72,16 @@ def cautions(result: Result) -> list[str]:
     return lines
 
 
-def _carried_by_few(result: Result) -> int:
-    """The values at which the whole sample holds little more than a few excitations."""
-    if not has_close_pairs(result.job):
-        return 0
+def _carried_by_few(result: Result) -> str | None:
+    """Of values that are so small that the whole sample holds only a few excitations."""
     job = result.job
+    if not has_close_pairs(job) or not result.realizations:
+        return None
     carriers = job.cloud.atoms if job.model == "cesium" else job.cloud.primed
-    excitations = result.realizations * carriers * result.signal[..., job.time > 0]
-    return int(np.sum(excitations < _FEW_PAIRS))
+    least = min(_FEW_PAIRS / (result.realizations * carriers), _SMALL_SIGNAL)
+    if not (count := int(np.sum(result.signal[..., job.time > 0] < least))):
+        return None
+    return (
+        f"At {counted(count, 'value')}, a few clouds with a close pair carry the signal, so it and "
+        f"its error may be far too low. Trust an error only where the signal exceeds {least:.2g}."
+    )

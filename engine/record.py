@@ -1,5 +1,6 @@
 """Everything that a result file holds: the job, its sums, and where they came from."""
 
+import functools
 import platform
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -21,6 +22,8 @@ BUILD = ("frozengas", "python", "numpy", "scipy", "numba", "cpu")
 
 LAB_UNITS = {"time": "us", "radius": "um", "radius_edges": "um"}
 LAB_UNITS |= dict.fromkeys(("detuning", "frequency", "broadening"), "MHz")
+
+_version = functools.cache(metadata.version)
 
 
 @dataclass
@@ -57,7 +60,7 @@ class Record:
             "method": plan.method,
             "check": plan.check,
             "python": platform.python_version(),
-            **{name: metadata.version(name) for name in ("frozengas", "numpy", "scipy", "numba")},
+            **{name: _version(name) for name in ("frozengas", "numpy", "scipy", "numba")},
             "cpu": cpu_name(),
         }
         self.history = [*(past for past in self.history if past["realizations"]), entry]

@@ -70,7 +70,9 @@ def test_on_a_terminal_the_bar_moves_during_a_slow_realization_and_ctrl_c_stops_
     with os.fdopen(ours), os.fdopen(theirs):
         options = {"stdin": theirs, "stderr": theirs, "env": {"TERM": "xterm"}}
         run = start("setsid", "--ctty", *RUN, "-n", 2, **options)
-        run.until(lambda: len(set(shows(r"\r[╌-]+ 0 of 1,000 \(0%\)  \[(\d+:\d+)\]"))) > 2)
+        run.until(
+            lambda: len(set(shows(r"\r[╌-]+ 0 of 1,000 \(0%\), starting.*?  \[(\d+:\d+)\]"))) > 2
+        )
         os.write(ours, b"\x03")
         assert run.end() == 75
         assert shows(r"\r\x1b\[KStopped by a signal")

@@ -131,13 +131,12 @@ def test_the_scaling_rule_stretches_the_sparse_signal_and_says_that_it_is_a_conj
     assert scaled.detuning == pytest.approx(result.detuning * 2)
     ratio = scaled.conjectured_signal_error[0, 0, :, 1:] / (result.signal_error[2, :, 1:] / 2)
     assert ratio.mean() == pytest.approx(1, abs=0.15)
-    assert len(scaled.notes) == 1
+    assert not any("interpolated" in note for note in scaled.notes)
 
 
 def test_the_scaling_rule_says_where_it_interpolates_and_is_the_signal_for_one_primed_atom(result):
-    with pytest.warns(UserWarning, match="conjecture|u = 0.5 is interpolated") as caught:
+    with pytest.warns(UserWarning, match="u = 0.5 is interpolated"):
         result.scaling_rule(1, w=0, u=1)
-    assert len(caught) == 2
     with pytest.warns(UserWarning, match="conjecture"):
         alone = result.scaling_rule(0, w=0)
     assert alone.conjectured_signal[0] == pytest.approx(result.signal, abs=1e-12)

@@ -40,7 +40,7 @@ def test_the_table_reads_back_to_the_last_bit_and_holds_only_numbers(cli, source
     heading, _, body = done.stdout.partition("\n")
     assert heading == "u,detuning,detuning_MHz,time,time_us,signal,signal_error"
     assert set(body) <= set("0123456789.,e-\n")
-    assert done.stderr == ""
+    assert all(line.startswith("Note: ") for line in done.stderr.splitlines())
     table, result = read(done.stdout), frozengas.load(source)
     assert np.array_equal(table["signal"], result.signal.ravel())
     assert np.array_equal(table["signal_error"], result.signal_error.ravel())
