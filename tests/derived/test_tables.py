@@ -135,8 +135,9 @@ def test_the_scaling_rule_stretches_the_sparse_signal_and_says_that_it_is_a_conj
 
 
 def test_the_scaling_rule_says_where_it_interpolates_and_is_the_signal_for_one_primed_atom(result):
-    with pytest.warns(UserWarning, match="u = 0.5 is interpolated"):
-        result.scaling_rule(1, w=0, u=1)
+    with pytest.warns(UserWarning, match="conjecture|interpolated"):
+        notes = result.scaling_rule(1, w=0, u=1).notes
+    assert any("u = 0.5 is interpolated" in note for note in notes)
     with pytest.warns(UserWarning, match="conjecture"):
         alone = result.scaling_rule(0, w=0)
     assert alone.conjectured_signal[0] == pytest.approx(result.signal, abs=1e-12)
