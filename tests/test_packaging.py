@@ -28,15 +28,12 @@ def files_of(folder):
 
 @pytest.fixture(scope="module")
 def source(request, tmp_path_factory):
-    """A git repository of the working tree, so that building leaves the checkout clean."""
+    """A copy of the working tree, so that building leaves the checkout clean."""
     root, copy = request.config.rootpath, tmp_path_factory.mktemp("source")
     for folder in FOLDERS:
         shutil.copytree(root / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(root / name, copy)
-    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
-        call("git", *identity, *step, cwd=copy)
     return copy
 
 
@@ -76,7 +73,11 @@ def test_the_wheel_runs_a_bundled_job_and_writes_nothing_into_its_installation(w
     assert files_of(tmp_path / "site") == before
 
 
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 def test_a_git_install_runs_a_bundled_job(source, tmp_path):
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
+        call("git", *identity, *step, cwd=source)
     command, environment = install(f"git+{source.as_uri()}", tmp_path / "site")
     call(*command, "run", "syevr", "--set=run.realizations=4", cwd=tmp_path, env=environment)
     assert frozengas.load(tmp_path / "syevr.h5").attributes["solver"] == "syevr"
