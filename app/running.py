@@ -12,7 +12,7 @@ from pathlib import Path
 from frozengas import summary
 from frozengas.bundled import bundled_jobs
 from frozengas.engine import machine, preflight, resuming, runner
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, naming
 from frozengas.engine.job.job import Job
 from frozengas.engine.job.reading import parse_settings
 from frozengas.engine.models import MODELS
@@ -42,10 +42,8 @@ class Request:
     def checked_job(self, hosts: list[Host]) -> Job:
         source = _job_file(self.source)
         job = Job.from_file(source, parse_settings(self.settings))
-        try:
+        with naming(source):
             preflight.check(job, hosts)
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
         if self.path.resolve() == source.resolve():
             raise InputError(f"{self.path}: this is the job file. Choose another output.")
         check_writable(self.path)

@@ -5,17 +5,14 @@ from typing import Annotated, Literal
 
 import typer
 
+from frozengas.commands.run import Ranks
+
 
 def figures(
     folder: Annotated[
         Path, typer.Argument(metavar="FOLDER", help="For the images, and the results behind them.")
     ],
-    ranks: Annotated[
-        str | None,
-        typer.Option(
-            "--ranks", "-n", metavar="RANKS", help='Start this many MPI ranks here, or "all" cores.'
-        ),
-    ] = None,
+    ranks: Ranks = None,
     quick: Annotated[
         bool, typer.Option("--quick", help="Use a hundredth of the realizations.")
     ] = False,

@@ -7,6 +7,13 @@ import typer
 
 from frozengas.engine.errors import InputError
 
+Ranks = Annotated[
+    str | None,
+    typer.Option(
+        "--ranks", "-n", metavar="RANKS", help='Start this many MPI ranks here, or "all" cores.'
+    ),
+]
+
 
 def run(
     job: Annotated[
@@ -18,12 +25,7 @@ def run(
             "--output", "-o", metavar="RESULT", help="Default: the job's name with .h5, here."
         ),
     ] = None,
-    ranks: Annotated[
-        str | None,
-        typer.Option(
-            "--ranks", "-n", metavar="RANKS", help='Start this many MPI ranks here, or "all" cores.'
-        ),
-    ] = None,
+    ranks: Ranks = None,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in --set run.seed=7."),

@@ -16,14 +16,12 @@ def validate(
     """
     from frozengas import validation
     from frozengas.api import load
-    from frozengas.engine.errors import InputError
+    from frozengas.engine.errors import naming
     from frozengas.wording import counted, describe_job
 
     loaded = load(result)
-    try:
+    with naming(result):
         report = validation.validate(loaded)
-    except InputError as error:
-        raise InputError(f"{result}: {error}") from None
     done = counted(loaded.realizations, "realization") + " so far" * (not loaded.complete)
     print(f"{result}: {describe_job(loaded.job)}; {done}\n\n{report}")
     if not report.passed:

@@ -23,9 +23,7 @@ def draw(ladder: Ladder, limit: Limit, time: int) -> Figure:
     for u, left, right in zip(rows, axes[::2], axes[1::2], strict=True):
         _curves(left, ladder, limit, u, time)
         _drifts(right, ladder, limit, u, time)
-    lines, labels = axes[0].get_legend_handles_labels()
-    style.legend(figure, dict(zip(labels, lines, strict=True)))
-    return figure
+    return style.with_legend(figure)
 
 
 def _curves(ax: Axes, ladder: Ladder, limit: Limit, u: int, time: int) -> None:

@@ -35,12 +35,14 @@ def atoms_needed(job: Job) -> float:
 
 def caution(job: Job) -> str | None:
     atoms = job.cloud.atoms
-    if job.cloud.positions is not None or not job.time.any() or atoms >= atoms_needed(job):
+    if job.cloud.positions is not None or not job.time.any():
+        return None
+    if atoms >= (needed := atoms_needed(job)):
         return None
     if job.model != "sparse":  # the rule was not measured for it, but no size within reach passes
         return f"N = {atoms:,} is probably too small to stand for the infinite gas."
     return (
         f"N = {atoms:,} is probably too small for the infinite gas at u = {job.u.max():.3g} and "
         f"vt = {job.time.max():.3g}: the signal can be more than 1% low below N ≈ "
-        f'{atoms_needed(job):,.0f}. "frozengas converge" extrapolates from several sizes.'
+        f'{needed:,.0f}. "frozengas converge" extrapolates from several sizes.'
     )

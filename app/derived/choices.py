@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from frozengas.derived.table import DIMENSIONS
+from frozengas.derived.table import DIMENSIONS, UNITS
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.errors import InputError
 from frozengas.engine.job.lab import Scales, has_unit
@@ -63,7 +63,7 @@ class Choices:
     def shown(self, axis: str, number: float) -> str:
         if self._scales is None or axis not in DIMENSIONS:
             return f"{number:.5g}"
-        unit = {"time": "us", "frequency": "MHz", "length": "um"}[DIMENSIONS[axis]]
+        unit = UNITS[DIMENSIONS[axis]]
         return f"{number:.5g} ({number * getattr(self._scales, DIMENSIONS[axis]):.5g} {unit})"
 
     def refuse_the_rest(self, table: str) -> None:

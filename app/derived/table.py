@@ -16,7 +16,7 @@ DIMENSIONS = {
 }
 """Of the columns that have a laboratory unit: the attribute of `Scales` that converts them."""
 
-_SUFFIXES = {"time": "us", "frequency": "MHz", "length": "um"}
+UNITS = {"time": "us", "frequency": "MHz", "length": "um"}
 
 
 class Table(NamedArrays):
@@ -70,4 +70,4 @@ def _units(name: str, scales: Scales | None) -> dict[str, float]:
     if scales is None or name not in DIMENSIONS:
         return {name: 1.0}
     dimension = DIMENSIONS[name]
-    return {name: 1.0, f"{name}_{_SUFFIXES[dimension]}": getattr(scales, dimension)}
+    return {name: 1.0, f"{name}_{UNITS[dimension]}": getattr(scales, dimension)}

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from frozengas import analytic
 from frozengas.derived.catalog import build
-from frozengas.figures.theory import DETUNINGS, SPECTRUM, blank, finished, name_the_detunings
+from frozengas.figures.theory import DETUNINGS, SPECTRUM, blank, name_the_detunings
 from frozengas.plots import style
 from frozengas.plots.labels import Ruler, setting
 from frozengas.result import Result
@@ -32,7 +32,7 @@ def _localization(result: Result, detuning: float, name: str, label: str) -> Fig
         mean, error = (table[name + end][0, 0, row] / unit for end in ("", "_error"))
         style.dots(ax, table.time, mean, error, color=color)
     ax.plot([], [], "o", ms=2.8, color="0.3", label=f"$N$ = {result.job.cloud.atoms}")
-    return finished(figure)
+    return style.with_legend(figure)
 
 
 def amplitude(result: Result, name: str) -> Figure:
@@ -47,7 +47,7 @@ def amplitude(result: Result, name: str) -> Figure:
         ax.set(xlabel=Ruler.of("time").label, ylabel=rf"{part} $\langle a_0 \rangle$", xmargin=0)
         ax.set_title(setting("u", table.u[row]), fontsize="medium")
         ax.label_outer()
-    return finished(figure)
+    return style.with_legend(figure)
 
 
 def spectra(result: Result, u: float) -> Figure:
@@ -65,4 +65,4 @@ def spectra(result: Result, u: float) -> Figure:
         label = ("CPA" if u else "exact") + r", $\epsilon \to 0$"
         ax.plot(between, theory, "--", color="black", lw=0.8, label=label)
     name_the_detunings(ax)
-    return finished(figure)
+    return style.with_legend(figure)

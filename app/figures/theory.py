@@ -21,19 +21,13 @@ def blank(x: str, y: str) -> tuple[Figure, Axes]:
     return figure, ax
 
 
-def finished(figure: Figure) -> Figure:
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    style.legend(figure, dict(zip(labels, handles, strict=True)))
-    return figure
-
-
 def signal() -> Figure:
     figure, ax = blank(Ruler.of("time").label, _SIGNAL)
     time = np.linspace(0, 15, 601)
     for detuning, color in zip((0, 1, 2, 4, 8), style.COLORS, strict=False):
         label = setting("detuning", detuning)
         ax.plot(time, analytic.signal(detuning, time), color=color, label=label)
-    return finished(figure)
+    return style.with_legend(figure)
 
 
 def width() -> Figure:
@@ -45,7 +39,7 @@ def width() -> Figure:
         time, estimate, "--", color=style.COLORS[1], label=r"from the curvature at $\Delta$ = 0"
     )
     ax.set(xlim=(0, 15), ylim=(0, 8))
-    return finished(figure)
+    return style.with_legend(figure)
 
 
 def saturation() -> Figure:
@@ -55,7 +49,7 @@ def saturation() -> Figure:
     lorentzian = analytic.saturation(0) / (1 + (detuning / analytic.half_width(np.inf)) ** 2)
     label = "Lorentzian of the same height and FWHM"
     ax.plot(detuning, lorentzian, "--", color=style.COLORS[1], label=label)
-    return finished(figure)
+    return style.with_legend(figure)
 
 
 def distribution() -> Figure:
@@ -65,7 +59,7 @@ def distribution() -> Figure:
     for detuning, color in _LINES:
         density = analytic.radial_density(radius * analytic.THESIS_LENGTH, detuning, np.inf)
         ax.plot(radius, radius**2 * density, color=color, label=setting("detuning", detuning))
-    return finished(figure)
+    return style.with_legend(figure)
 
 
 def hubbard() -> Figure:
@@ -89,7 +83,7 @@ def approximations(u: float) -> Figure:
         band = analytic.hubbard_resolvent(u, frequency).real
         ax.plot(frequency, band, ":", color=style.COLORS[2], label="Hubbard band")
     name_the_detunings(ax)
-    return finished(figure)
+    return style.with_legend(figure)
 
 
 def name_the_detunings(ax: Axes) -> None:

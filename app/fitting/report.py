@@ -5,6 +5,7 @@ import math
 from itertools import combinations
 
 from frozengas.convergence import smallness
+from frozengas.convergence.law import has_central_probe
 from frozengas.engine.job.job import Job
 from frozengas.engine.job.lab import density_from_v
 from frozengas.fitting.estimate import Estimate, Fit
@@ -126,7 +127,7 @@ def _about_density(job: Job, dipoles: Dipoles | None) -> str:
     if dipoles is None:
         return "For the density, give the dipoles with --mu and --mu-prime."
     where = " at the peak of the cloud" * (job.cloud.shape == "gaussian")
-    is_centered = where and job.model in ("sparse", "spin") and job.cloud.probe == "center"
+    is_centered = where and has_central_probe(job)
     probe = (
         "\nThe table has the s′ atom at the peak. A random probe also about triples the density."
     )

@@ -88,6 +88,13 @@ def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     )
 
 
+def with_legend(figure: Figure) -> Figure:
+    """The figure, with a `legend` of the labels in its first panel."""
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    legend(figure, dict(zip(labels, handles, strict=True)))
+    return figure
+
+
 def plain(text: str) -> dict[str, Any]:
     """The properties that show a user's text as it is, as in `ax.title.update(plain(text))`."""
     shown = "".join(c if c.isprintable() or c == "\n" else " " for c in text)

@@ -1,6 +1,5 @@
 """The theory that belongs to a job's curves, where there is one."""
 
-import math
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +9,7 @@ from frozengas import analytic
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.job.job import Job, has_close_pairs
 from frozengas.engine.job.lab import COUPLING_CONSTANTS
+from frozengas.validation.pairs import Pairs
 
 EXACT = "exact, this cloud"
 INFINITE = r"exact, $N \to \infty$"
@@ -23,11 +23,9 @@ class Theories:
     def __init__(self, job: Job) -> None:
         self._job, cloud = job, job.cloud
         self._has_one_primed = job.model != "cesium" and cloud.primed == 1
-        self._probe = cloud.probe if job.model in ("sparse", "spin") else "random"
-        is_thinned = cloud.shape == "gaussian" and self._probe == "random"
-        self._density = 2**-1.5 if is_thinned else 1.0
+        self._pairs = pairs = Pairs(job)
         # Whether N → ∞ leads to the gas of the thesis.
-        self._is_thesis = job.model == "sparse" and has_close_pairs(job) and not is_thinned
+        self._is_thesis = job.model == "sparse" and has_close_pairs(job) and not pairs.is_thinned
 
     def signal(self, at: dict[str, Any]) -> Curves:
         curves = {}
@@ -36,7 +34,7 @@ class Theories:
         elif at["u"] == 0 and self._coupling is not None:
             curves[EXACT] = analytic.cloud_signal(self._coupling, at["detuning"], at["time"])
         if has_close_pairs(self._job) and np.ndim(at["time"]):
-            rise = self._slope * at["time"]
+            rise = self._pairs.slope * at["time"]
             if rise[0] < 0.3:
                 curves["initial rise"] = rise
         return curves
@@ -90,19 +88,19 @@ class Theories:
     @cached_property
     def _gas(self) -> analytic.FiniteGas | None:
         job, cloud = self._job, self._job.cloud
-        form = job.interaction.mj if job.model == "spin" else job.interaction.form
+        form = self._pairs.form
         is_solved = self._has_one_primed and has_close_pairs(job) and form != "1/2"
         if not is_solved or cloud.atoms > _MOST_ATOMS:
             return None
         aspect = cloud.aspect if cloud.shape == "gaussian" else (1, 1, 1)
         # A random probe is ten times as fast at half the resolution, which the eye cannot tell.
-        resolution = 0.5 if self._probe == "random" else 1.0
+        resolution = 0.5 if self._pairs.probe == "random" else 1.0
         return analytic.FiniteGas(
             cloud.atoms,
             cloud.shape,
             form=form,
             aspect=aspect,
-            probe=self._probe,
+            probe=self._pairs.probe,
             resolution=resolution,
         )
 
@@ -116,11 +114,3 @@ class Theories:
         radius = np.linalg.norm(apart, axis=1)
         angular = 1 - 3 * (apart[:, 2] / radius) ** 2 if job.interaction.form == "aligned" else 1
         return float(np.linalg.norm(angular / radius**3)) / COUPLING_CONSTANTS[job.interaction.form]
-
-    @cached_property
-    def _slope(self) -> float:
-        job = self._job
-        slope = math.sqrt(math.pi) / 2 * self._density
-        if job.model == "cesium":  # each atom has N − 1 neighbors in the volume N
-            return slope / math.sqrt(2) * (1 - 1 / job.cloud.atoms)
-        return slope * analytic.v_spin(job.interaction.mj) if job.model == "spin" else slope

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from frozengas import analytic
 from frozengas.analytic.finite import MOST_ATOMS, FiniteGas
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.job.job import Job
+from frozengas.engine.job.job import Job, has_close_pairs
 from frozengas.validation.points import Points
 
 _COARSE = 0.7  # the resolution of the second quadrature
@@ -66,7 +67,7 @@ class Pairs:
     @property
     def independent(self) -> bool:
         """Whether the atoms are drawn independently, as the theory of the gas assumes."""
-        return self.job.cloud.positions is None and not self.job.cloud.exclusion
+        return has_close_pairs(self.job)
 
     @property
     def is_gas(self) -> bool:
@@ -94,6 +95,18 @@ class Pairs:
     @property
     def probe(self) -> str:
         return self.job.cloud.probe if self.job.model in ("sparse", "spin") else "random"
+
+    @property
+    def is_thinned(self) -> bool:
+        """Whether the atom meets, on average, only 2^(-3/2) of the peak density."""
+        return self.job.cloud.shape == "gaussian" and self.probe == "random"
+
+    @property
+    def slope(self) -> float:
+        """Of the initial rise: (√π/2)v at the mean density around the atom."""
+        density = self.neighbors / self.job.cloud.atoms * (2**-1.5 if self.is_thinned else 1)
+        v = analytic.v_spin(self.form) if self.job.model == "spin" else 1
+        return float(analytic.initial_rise(1.0) * density * v / np.sqrt(self.channels))
 
     def signal(self, gas: FiniteGas, detuning: FloatArray, time: FloatArray) -> FloatArray:
         speed = np.sqrt(self.channels)

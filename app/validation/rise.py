@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from frozengas import analytic
 from frozengas.engine.arrays import FloatArray
 from frozengas.result import Result
 from frozengas.validation.comparison import Comparison
@@ -64,15 +63,6 @@ def check(result: Result) -> Iterator[Comparison | str]:
         chosen=early,
     )
     yield (
-        f"The signal must start with the slope {_slope(pairs):.4f} v. The initial rise is compared "
+        f"The signal must start with the slope {pairs.slope:.4f} v. The initial rise is compared "
         "with that of isolated pairs, and its limit includes what third atoms can change."
     )
-
-
-def _slope(pairs: Pairs) -> float:
-    """(√π/2)v at the mean density around the atom."""
-    cloud = pairs.job.cloud
-    density = pairs.neighbors / cloud.atoms
-    density *= 2**-1.5 if cloud.shape == "gaussian" and pairs.probe == "random" else 1
-    v = analytic.v_spin(pairs.form) if pairs.job.model == "spin" else 1
-    return float(analytic.initial_rise(1.0) * density * v / np.sqrt(pairs.channels))
