@@ -16,11 +16,8 @@ lint: .venv/installed-test types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy cannot follow the folder mapping of pyproject.toml, so it gets a tree of links.
 types: .venv/installed-test
-	tree=$$(mktemp -d) && mkdir $$tree/frozengas && \
-	ln -s "$(CURDIR)"/app/* "$(CURDIR)"/engine "$(CURDIR)"/analytic "$(CURDIR)"/jobs $$tree/frozengas/ && \
-	MYPYPATH=$$tree $(BIN)/mypy -p frozengas; status=$$?; rm -r $$tree; exit $$status
+	$(BIN)/mypy
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
@@ -28,9 +25,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[mpich]'
+	$(BIN)/pip install --quiet --editable '.[mpich,atoms]'
 	touch $@
 
 .venv/installed-test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[mpich,test]'
+	$(BIN)/pip install --quiet --editable '.[mpich,atoms,test]'
 	touch .venv/installed $@

@@ -10,11 +10,11 @@ import plain
 from scipy.spatial.distance import pdist
 from threadpoolctl import threadpool_limits
 
-from frozengas.engine.sparse import checks
-from frozengas.engine.sparse.direct import solve_directly
-from frozengas.engine.sparse.planning import plan
-from frozengas.engine.sparse.problem import Problem
-from frozengas.engine.sparse.solver import Solver
+from frozengas.engine.solvers.sparse import checks
+from frozengas.engine.solvers.sparse.direct import solve_directly
+from frozengas.engine.solvers.sparse.planning import plan
+from frozengas.engine.solvers.sparse.problem import Problem
+from frozengas.engine.solvers.sparse.solver import Solver
 
 # atoms, u, last time, clouds, and the distance of a pair that is put into each
 CASES = [

@@ -13,10 +13,10 @@ from speed import WORKS, duration, product
 from threadpoolctl import threadpool_limits
 
 from frozengas.engine.clouds.sampler import Sampler
-from frozengas.engine.kernels import phases, ql
 from frozengas.engine.kernels.vectors import WIDTH, fold, view
-from frozengas.engine.sparse import reductions
-from frozengas.engine.sparse.solver import Solver
+from frozengas.engine.solvers.sparse import reductions
+from frozengas.engine.solvers.sparse.kernels import phases, ql
+from frozengas.engine.solvers.sparse.solver import Solver
 from frozengas.engine.sums.tally import Tally
 
 STAGES = [

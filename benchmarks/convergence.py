@@ -18,9 +18,9 @@ import numpy as np
 
 from frozengas import Job
 from frozengas.engine.clouds.sampler import Sampler
-from frozengas.engine.sparse.planning import plan
-from frozengas.engine.sparse.problem import Problem
-from frozengas.engine.sparse.solver import Solver
+from frozengas.engine.solvers.sparse.planning import plan
+from frozengas.engine.solvers.sparse.problem import Problem
+from frozengas.engine.solvers.sparse.solver import Solver
 
 DETUNING = np.array([-8.0, -4, 0, 4, 8])
 # For each u and last time: the pairs of clouds at each step from N to 2N.

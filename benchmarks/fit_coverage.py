@@ -16,8 +16,8 @@ from scipy.optimize import curve_fit
 from scipy.signal import fftconvolve
 
 import frozengas
-from frozengas.engine.tables.measurement import Measurement
-from frozengas.fitting.command import table_curves
+from frozengas.cli.work.fit import table_curves
+from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.fitting.curves import Curves
 from frozengas.fitting.default_table import cached_table, default_job
 from frozengas.fitting.estimate import fit

@@ -16,7 +16,7 @@ from unittest import mock
 from speed import TIME, duration
 
 from frozengas import Job
-from frozengas.engine import preflight
+from frozengas.engine.runs import preflight
 
 BASE = Job(
     cloud={"atoms": 100},

@@ -17,10 +17,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import frozengas
-from frozengas.engine import preflight
 from frozengas.engine.clouds.sampler import Sampler
 from frozengas.engine.kernels.couplings import couplings
 from frozengas.engine.models import MODELS
+from frozengas.engine.runs import preflight
 
 U, W = 4.0, 0.25
 ATOMS = 7  # s atoms, and as many s′ atoms

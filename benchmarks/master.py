@@ -14,19 +14,20 @@ import tempfile
 import time
 from pathlib import Path
 
-from frozengas import Job, launching
+from frozengas import Job
 from frozengas.bundled import bundled_jobs
-from frozengas.engine import machine, preflight
-from frozengas.engine.checkpoints import Checkpoints
-from frozengas.engine.ledger import Ledger
+from frozengas.engine import machine
 from frozengas.engine.models import MODELS
-from frozengas.engine.record import Record
-from frozengas.engine.scheduler import master
+from frozengas.engine.runs import preflight
+from frozengas.engine.runs.checkpoints import Checkpoints
+from frozengas.engine.runs.simulation import Simulation
+from frozengas.engine.scheduler import launching, master
 from frozengas.engine.scheduler.dealer import Dealer
 from frozengas.engine.scheduler.launchers import launch
 from frozengas.engine.scheduler.team import lead
-from frozengas.engine.simulation import Simulation
+from frozengas.engine.store.ledger import Ledger
 from frozengas.engine.store.output import claim
+from frozengas.engine.store.record import Record
 
 JOB = Job.from_file(bundled_jobs()["thesis"])
 REPORTS = 1000

@@ -1,4 +1,4 @@
-"""The figures and tables of docs/many-body.md: three questions that the thesis left open.
+"""The figures and tables of docs/guide/many-body.md: three questions that the thesis left open.
 
     python benchmarks/open_questions.py FOLDER [--images docs/images] [-n RANKS]
 
@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 
 import frozengas
 from frozengas import analytic
+from frozengas.analysis.crossings import crossings
 from frozengas.engine.arrays import FloatArray
-from frozengas.halfwidths import crossings
 from frozengas.plots.style import COLORS
 
 U = 4.0

@@ -11,9 +11,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from frozengas import Job, launching
+from frozengas import Job
 from frozengas.bundled import bundled_jobs
-from frozengas.engine import machine, preflight
+from frozengas.engine import machine
+from frozengas.engine.runs import preflight
+from frozengas.engine.scheduler import launching
 
 SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 35  # of computing, on one rank
 FEW = 2000

@@ -12,8 +12,8 @@ import numpy as np
 import frozengas
 from frozengas.convergence.extrapolation import extrapolate
 from frozengas.convergence.ladder import Ladder
-from frozengas.convergence.law import law, reach
-from frozengas.convergence.smallness import deficit
+from frozengas.predictions.deficit import deficit
+from frozengas.predictions.size_law import law, reach
 
 SWEEP = {"u": [1, 4], "detuning": [-8, -4, 0, 4, 8], "time": [1, 2, 4, 8, 15]}
 REALIZATIONS = {50: 20_000, 100: 20_000, 200: 20_000, 400: 12_000, 800: 5000, 1600: 2000}

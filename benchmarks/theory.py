@@ -1,4 +1,4 @@
-"""The figures of docs/theory.md: the library's speed, and how clouds approach the infinite gas.
+"""The figures of docs/reference/theory.md: the library's speed, and how clouds approach the infinite gas.
 
 python benchmarks/theory.py
 """

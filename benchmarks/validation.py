@@ -1,4 +1,4 @@
-"""The figures of docs/validation.md: false alarms, power, and the bound on the initial rise.
+"""The figures of docs/methods/validation.md: false alarms, power, and the bound on the initial rise.
 
 python benchmarks/validation.py [seeds] [million] [power] [rise]
 """
@@ -12,8 +12,8 @@ import numpy as np
 
 import frozengas
 from frozengas import Job, analytic
+from frozengas.predictions.theory import Pairs
 from frozengas.validation import rise, validate
-from frozengas.validation.pairs import Pairs
 
 SWEEP = {"detuning": [0, 2, 8], "time": {"start": 0, "stop": 15, "points": 31}}
 EARLY = {"u": [0, 4], "detuning": [0, 2], "time": [0, *np.geomspace(0.001, 15, 24).tolist()]}

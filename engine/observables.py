@@ -8,8 +8,8 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.clouds import SHAPES
 from frozengas.engine.job.job import Job, has_close_pairs
-from frozengas.engine.job.values import Grid, ends, expand
 from frozengas.engine.models import MODELS
+from frozengas.engine.units.values import Grid, ends, expand
 
 _SWEEP = ("u", "detuning", "time")
 _CLOSEST = 1e-12  # a random neighbor is this close in one of 10³⁵ clouds

@@ -32,7 +32,7 @@ os.environ.pop("FROZENGAS_DEBUG", None)
 @pytest.fixture(scope="session")
 def mpiexec():
     """The start of a command line that launches ranks; add "-n" and the rest."""
-    from frozengas import launching
+    from frozengas.engine.scheduler import launching
 
     found = launching.find_mpiexec()
     flags = ["--allow-run-as-root", "--oversubscribe"] if launching.is_open_mpi(found) else []

@@ -13,7 +13,7 @@ import frozengas
 
 pytestmark = pytest.mark.xdist_group("packaging")
 
-FOLDERS = {"app": "", "engine": "engine/", "analytic": "analytic/", "jobs": "jobs/"}
+FOLDERS = ("frozengas", "engine", "analytic", "jobs")
 
 
 def call(*command, **options):
@@ -31,7 +31,12 @@ def source(request, tmp_path_factory):
     """A copy of the working tree, so that building leaves the checkout clean."""
     root, copy = request.config.rootpath, tmp_path_factory.mktemp("source")
     for folder in FOLDERS:
-        shutil.copytree(root / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            root / folder,
+            copy / folder,
+            symlinks=True,
+            ignore=shutil.ignore_patterns("__pycache__"),
+        )
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(root / name, copy)
     return copy
@@ -56,8 +61,8 @@ def install(requirement, folder):
 
 def test_the_wheel_holds_every_file(source, wheel):
     expected = {
-        f"frozengas/{place}{path.relative_to(source / folder)}"
-        for folder, place in FOLDERS.items()
+        "frozengas/" + str(path.relative_to(source)).removeprefix("frozengas/")
+        for folder in FOLDERS
         for path in (source / folder).rglob("*")
         if path.is_file()
     }

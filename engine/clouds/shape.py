@@ -10,7 +10,7 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray
 
 if TYPE_CHECKING:
-    from frozengas.engine.job.sections import Cloud
+    from frozengas.engine.sections import Cloud
 
 
 class Shape(ABC):

@@ -13,10 +13,10 @@ import tomli_w
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.clouds import SHAPES
 from frozengas.engine.errors import InputError
-from frozengas.engine.job import reading, values
-from frozengas.engine.job.lab import Scales
+from frozengas.engine.job import reading
 from frozengas.engine.job.parsing import key_error, misfit, parse
-from frozengas.engine.job.sections import (
+from frozengas.engine.models import MODELS
+from frozengas.engine.sections import (
     SECTIONS,
     Cloud,
     Interaction,
@@ -27,7 +27,8 @@ from frozengas.engine.job.sections import (
     Spectrum,
     Sweep,
 )
-from frozengas.engine.models import MODELS
+from frozengas.engine.units import values
+from frozengas.engine.units.lab import Scales
 
 
 class Job:

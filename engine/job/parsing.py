@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from frozengas.engine.clouds import SHAPES
 from frozengas.engine.errors import InputError
-from frozengas.engine.job import lab, values
-from frozengas.engine.job.sections import SECTIONS
 from frozengas.engine.models import MODELS
+from frozengas.engine.sections import SECTIONS
+from frozengas.engine.units import lab, values
 
 _DIMENSIONS = {
     "sweep": {"time": "time", "detuning": "frequency"},
@@ -117,7 +117,7 @@ def _section(name: str, table: Mapping[str, Any]) -> Any:
 
 
 def _position_table(path: Path) -> list[list[Any]]:
-    from frozengas.engine.tables.positions import read_positions
+    from frozengas.engine.datafiles.positions import read_positions
 
     try:
         table = read_positions(path)

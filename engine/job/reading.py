@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from frozengas.engine.datafiles.decoding import read_text
 from frozengas.engine.errors import InputError
-from frozengas.engine.job.values import shown
-from frozengas.engine.tables.decoding import read_text
+from frozengas.engine.units.values import shown
 
 
 def read_tables(path: Path) -> dict[str, Any]:

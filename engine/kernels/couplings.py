@@ -3,9 +3,9 @@
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.job.lab import COUPLING_CONSTANTS
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.kernels.vectors import Vector, rint, sqrt
+from frozengas.engine.units.lab import COUPLING_CONSTANTS
 
 _ALIGNED, _ISOTROPIC = (1 / COUPLING_CONSTANTS[form] for form in ("aligned", "isotropic"))
 

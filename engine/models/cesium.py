@@ -5,14 +5,14 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from frozengas.engine.manybody import counts
-from frozengas.engine.manybody.counts import Counts
 from frozengas.engine.models.manybody import ManyBody, Problem
+from frozengas.engine.solvers.manybody import counts
+from frozengas.engine.solvers.manybody.counts import Counts
 
 if TYPE_CHECKING:
     from frozengas.engine.clouds.sampler import Sampler
     from frozengas.engine.job.job import Job
-    from frozengas.engine.job.sections import Cloud
+    from frozengas.engine.sections import Cloud
 
 
 class Cesium(ManyBody):
@@ -36,7 +36,7 @@ class Cesium(ManyBody):
         return counts.cesium_digits(cloud.atoms)
 
     def __init__(self, job: Job, sampler: Sampler) -> None:
-        from frozengas.engine.manybody import cesium
+        from frozengas.engine.solvers.manybody import cesium
 
         super().__init__(job, sampler)
         self._solver = cesium.Cesium(job.cloud.atoms, job.interaction.w)

@@ -10,18 +10,18 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import RunError
-from frozengas.engine.job.values import ends
-from frozengas.engine.manybody import budget
-from frozengas.engine.manybody.budget import Method
-from frozengas.engine.manybody.checking import Check, choose_check
-from frozengas.engine.manybody.counts import Counts
 from frozengas.engine.models.model import Batch, Model, Plan
+from frozengas.engine.solvers.manybody import budget
+from frozengas.engine.solvers.manybody.budget import Method
+from frozengas.engine.solvers.manybody.checking import Check, choose_check
+from frozengas.engine.solvers.manybody.counts import Counts
+from frozengas.engine.units.values import ends
 
 if TYPE_CHECKING:
     from frozengas.engine.clouds.sampler import Sampler
     from frozengas.engine.job.job import Job
-    from frozengas.engine.job.sections import Cloud
-    from frozengas.engine.manybody.sweep import Solved
+    from frozengas.engine.sections import Cloud
+    from frozengas.engine.solvers.manybody.sweep import Solved
 
 _NAMES = {"syevr": "syevr", "propagate": "lanczos", "restart": "restarted lanczos"}
 _COUNTABLE = 60  # digits of a dimension; no exact count is tried beyond them

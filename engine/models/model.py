@@ -14,7 +14,7 @@ from frozengas.engine.arrays import FloatArray
 if TYPE_CHECKING:
     from frozengas.engine.clouds.sampler import Sampler
     from frozengas.engine.job.job import Job
-    from frozengas.engine.job.sections import Cloud
+    from frozengas.engine.sections import Cloud
 
 
 @dataclass(frozen=True)

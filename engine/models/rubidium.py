@@ -5,14 +5,14 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from frozengas.engine.manybody import counts
-from frozengas.engine.manybody.counts import Counts
 from frozengas.engine.models.manybody import ManyBody, Problem
+from frozengas.engine.solvers.manybody import counts
+from frozengas.engine.solvers.manybody.counts import Counts
 
 if TYPE_CHECKING:
     from frozengas.engine.clouds.sampler import Sampler
     from frozengas.engine.job.job import Job
-    from frozengas.engine.job.sections import Cloud
+    from frozengas.engine.sections import Cloud
 
 
 class Rubidium(ManyBody):
@@ -31,7 +31,7 @@ class Rubidium(ManyBody):
         return counts.rubidium_digits(cloud.atoms, cloud.primed)
 
     def __init__(self, job: Job, sampler: Sampler) -> None:
-        from frozengas.engine.manybody import rubidium
+        from frozengas.engine.solvers.manybody import rubidium
 
         super().__init__(job, sampler)
         self._solver = rubidium.Rubidium(job.cloud.atoms, job.cloud.primed, job.interaction.w)

@@ -9,10 +9,10 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.clouds import SHAPES
-from frozengas.engine.job.values import Grid, expand
 from frozengas.engine.models.model import Batch, Model, Plan
-from frozengas.engine.sparse.planning import plan
-from frozengas.engine.sparse.problem import Problem
+from frozengas.engine.solvers.sparse.planning import plan
+from frozengas.engine.solvers.sparse.problem import Problem
+from frozengas.engine.units.values import Grid, expand
 
 if TYPE_CHECKING:
     from frozengas.engine.clouds.sampler import Sampler
@@ -36,7 +36,7 @@ class Sparse(Model):
         )
 
     def __init__(self, job: Job, sampler: Sampler) -> None:
-        from frozengas.engine.sparse.solver import Solver
+        from frozengas.engine.solvers.sparse.solver import Solver
 
         self._sampler = sampler
         self._solver = Solver(_problem(job))

@@ -5,15 +5,15 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from frozengas.engine.manybody import counts
-from frozengas.engine.manybody.counts import Counts
 from frozengas.engine.models.manybody import ManyBody, Problem
+from frozengas.engine.solvers.manybody import counts
+from frozengas.engine.solvers.manybody.counts import Counts
 from frozengas.engine.streams import Streams
 
 if TYPE_CHECKING:
     from frozengas.engine.clouds.sampler import Sampler
     from frozengas.engine.job.job import Job
-    from frozengas.engine.job.sections import Cloud
+    from frozengas.engine.sections import Cloud
 
 
 class Spin(ManyBody):
@@ -30,7 +30,7 @@ class Spin(ManyBody):
         return counts.spin_digits(cloud.atoms)
 
     def __init__(self, job: Job, sampler: Sampler) -> None:
-        from frozengas.engine.manybody import spin
+        from frozengas.engine.solvers.manybody import spin
 
         super().__init__(job, sampler)
         self._solver = spin.Spin(job.cloud.atoms, job.interaction.mj)

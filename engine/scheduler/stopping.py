@@ -17,6 +17,8 @@ SIGNALS = {
     signal.SIGINT: "Ctrl-C",
     signal.SIGHUP: "signal HUP",
 }
+STOPPED = 75
+"""The exit code of a run that stopped early, with its work saved."""
 PARENT = "FROZENGAS_PARENT"
 """Holds the process id of the frozengas that started the launcher, if one did."""
 

@@ -1,4 +1,4 @@
-"""The result format, as docs/result-file.md specifies it."""
+"""The result format, as docs/reference/result-file.md specifies it."""
 
 import io
 import json
@@ -11,9 +11,9 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
 from frozengas.engine.job.job import Job
-from frozengas.engine.ledger import Ledger
 from frozengas.engine.observables import coordinates
-from frozengas.engine.record import Record
+from frozengas.engine.store.ledger import Ledger
+from frozengas.engine.store.record import Record
 from frozengas.engine.sums.tally import GROUPS, formats
 
 FORMAT = "frozengas result"

@@ -9,7 +9,7 @@ import frozengas
 from frozengas import Job, analytic
 from frozengas.convergence.extrapolation import extrapolate
 from frozengas.convergence.ladder import Ladder
-from frozengas.convergence.law import law
+from frozengas.predictions.size_law import law
 
 SPHERE = law(Job())
 CLOUDS = [

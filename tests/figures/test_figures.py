@@ -10,9 +10,9 @@ import pytest
 import frozengas
 from frozengas import InputError
 from frozengas.bundled import bundled_jobs
+from frozengas.cli.work.figures import Request, figures_command
 from frozengas.figures import claims
 from frozengas.figures.catalog import FIGURES
-from frozengas.figures.command import Request, figures_command
 
 # The figure environments of those chapters, counted in the thesis.
 THESIS = {2: 3, 3: 7, 4: 11, 7: 10}

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import frozengas
-from frozengas.commands.fit import fit as fit_file
+from frozengas.cli.fit import fit as fit_file
 from frozengas.engine.errors import InputError
 from frozengas.fitting.default_table import default_job
 from frozengas.fitting.estimate import Estimate

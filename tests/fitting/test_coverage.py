@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 import frozengas
-from frozengas.engine.tables.measurement import Measurement
-from frozengas.fitting.command import table_curves
+from frozengas.cli.work.fit import table_curves
+from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.fitting.curves import Curves
 from frozengas.fitting.default_table import default_job
 from frozengas.fitting.estimate import fit

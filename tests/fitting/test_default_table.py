@@ -11,9 +11,10 @@ import pytest
 from filelock import FileLock
 
 import frozengas
-from frozengas import launching
-from frozengas.commands.fit import fit
-from frozengas.fitting import command, default_table
+from frozengas.cli.fit import fit
+from frozengas.cli.work import fit as command
+from frozengas.engine.scheduler import launching
+from frozengas.fitting import default_table
 from frozengas.fitting.default_table import cached_table, default_job
 
 DATA = Path(__file__).parents[1] / "data" / "lab" / "clean.csv"

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
+from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.engine.errors import InputError
-from frozengas.engine.tables.measurement import Measurement
 from frozengas.fitting.curves import Curves, WidthCurves
 from frozengas.fitting.doubts import doubts
 from frozengas.fitting.estimate import fit

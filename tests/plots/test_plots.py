@@ -5,10 +5,10 @@ from matplotlib.figure import Figure
 
 import frozengas
 from frozengas import InputError
-from frozengas.derived.catalog import TABLES
-from frozengas.export.options import NAMES
+from frozengas.analysis.catalog import TABLES
+from frozengas.cli.options import NAMES
 from frozengas.plots import style
-from frozengas.plots.theory import EXACT
+from frozengas.plots.overlays import EXACT
 
 pytestmark = [
     pytest.mark.xdist_group("plots"),

@@ -1,3 +1,0 @@
-from frozengas.cli import main
-
-main()

@@ -1,1 +1,0 @@
-"""The subcommands. Each imports what is heavy inside its function, so `--help` is quick."""

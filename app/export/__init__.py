@@ -1,1 +1,0 @@
-"""Tables as CSV, and the safe writing of whatever is made from a result."""

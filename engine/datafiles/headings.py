@@ -1,0 +1,115 @@
+"""What the heading of a column says: a name, a unit, and the part that the column plays."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+from frozengas.engine.units.spelling import Unit, parse_unit
+
+Role: TypeAlias = Literal["error", "width", "signal", "time", "axis", "index"]
+
+# The first match wins: "signal error" is an error, and "signal at t" a signal.
+_VOCABULARY: dict[Role, str] = {
+    "error": r"[xyt]?err(?:ors?|bars?)?|sigma|σ|std|stdev|stddev|stderr|sd|sem|se|unc|uncert\w*"
+    r"|deviation|dy|±|\w*fehler|unsicherheit|erreur|incertitude|погрешность|误差|誤差",
+    "width": r"(?:line|half)?widths?|fwhm|hwhm|gamma|γ|\w*breite|largeur|ширина",
+    "signal": r"signals?|sig|counts?|cts|population|fraction|intensity|ampl|amplitude|yield"
+    r"|señal|segnale|сигнал|信号",
+    "time": r"t|(?:delay|wait|hold)?times?|delays?|tau|τ|duration|\w*zeit|verzögerung|temps"
+    r"|délai|tiempo|tempo|tijd|tid|czas|время|задержка|时间|時間|시간",
+    "axis": r"(?:pos)?[xyz](?:pos)?",
+    "index": r"index|idx|i|id|n|no|nr|num|number|row|point|sample|sequence|shot|atom|unnamed|#",
+}
+_LONGEST = 200
+_BRACKET = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|<([^<>]*)>")
+_BEFORE_UNIT = re.compile(r"(?<=[\w$}])(?:\s+in\s+|_in_|\s*[/,:]\s*|[\s_.-]+)|(?<=[a-z])(?=[A-Z])")
+_SCALED = re.compile(r"[x×*/]\s*10|1e[+-]?\d|10\^|\b(?:log\d*|ln|sqrt)\b|√", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`text` as written, split into a `name` and `unit_text`, which may be no known unit."""
+
+    text: str = ""
+    name: str = ""
+    unit_text: str = ""
+
+    @property
+    def unit(self) -> Unit | None:
+        # In "time ×1000 (s)", nothing tells whether to multiply or to divide.
+        return None if _SCALED.search(self.name) else parse_unit(self.unit_text)
+
+    @property
+    def words(self) -> list[str]:
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name).replace("+/-", "±")
+        return re.findall(r"[^\W\d_]+|[±#]", spaced.casefold())
+
+    @property
+    def role(self) -> Role | None:
+        words = self.words
+        for role, pattern in _VOCABULARY.items():
+            if any(re.fullmatch(pattern, word) for word in words):
+                return role
+        return None
+
+    @property
+    def subject(self) -> set[str]:
+        """The words of an error column that say whose error it is."""
+        filler = _VOCABULARY["error"] + "|standard|stat|statistical|of|the|mean|dev|bars?|y"
+        filler += "|abs|absolute|rel|relative"
+        words = {word for word in self.words if not re.fullmatch(filler, word)}
+        return words | {"t" for word in self.words if word.startswith(("xerr", "terr"))}
+
+    def is_called(self, name: str) -> bool:
+        """Whether a user means this column by `name`, given with or without the unit."""
+        return bool(self.text) and _key(name) in (_key(self.text), _key(self.name))
+
+    def with_unit(self, cell: str) -> "Heading":
+        """This heading, joined by its cell in a row of units."""
+        stated = unbracketed(cell)
+        if not stated.strip("-–"):
+            return self
+        if not self.unit_text or (self.unit is None and parse_unit(stated)):
+            return Heading(f"{self.text} ({stated})".strip(), self.name, stated)
+        if parse_unit(stated) not in (None, self.unit):
+            return replace(self, unit_text=f"{self.unit_text} or {stated}")
+        return self
+
+
+def parse_heading(cell: str) -> Heading:
+    """Split `time (us)`, `time [us]`, `time / us`, `time in us`, `time_us` or `timeUs`.
+
+    >>> parse_heading("Delay / ns")
+    Heading(text='Delay / ns', name='Delay', unit_text='ns')
+    """
+    text = " ".join(cell.split())
+    plain = unicodedata.normalize("NFKC", text[:_LONGEST])
+    brackets = [unbracketed(match[0]) for match in _BRACKET.finditer(plain)]
+    name = " ".join(_BRACKET.sub(" ", plain).split()).strip(" /")
+    if known := [inside for inside in brackets if parse_unit(inside)]:
+        scales = [inside for inside in brackets if _SCALED.search(inside)]
+        return Heading(text, name, " ".join(scales + known))
+    if not any(map(_SCALED.search, brackets)):
+        for gap in _BEFORE_UNIT.finditer(name):
+            # After a number, as in "signal at 5 us", the unit is that of the number.
+            after_number = re.search(r"(?<![^\W_])[\d.]+$", name[: gap.start()])
+            if parse_unit(name[gap.end() :]) and not after_number:
+                return Heading(text, name[: gap.start()], name[gap.end() :])
+    if brackets:
+        return Heading(text, name, brackets[-1])
+    if name.endswith("%"):
+        return Heading(text, name.rstrip("% _/"), "%")
+    if quotient := re.fullmatch(r"(.+?)(?: / | in )(.+)", name):
+        return Heading(text, quotient[1], quotient[2])
+    return Heading(text, name)
+
+
+def unbracketed(cell: str) -> str:
+    """The cell without a pair of brackets around all of it."""
+    plain = unicodedata.normalize("NFKC", cell[:_LONGEST]).strip()
+    return plain[1:-1].strip() if _BRACKET.fullmatch(plain) else plain
+
+
+def _key(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).replace("μ", "u")

@@ -1,0 +1,1 @@
+"""One run of a job: its checks beforehand, its loop, and its checkpoints."""

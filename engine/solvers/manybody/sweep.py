@@ -1,0 +1,121 @@
+"""The signal of one cloud at every point (u, Δ), with the checks that go with it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from frozengas.engine.arrays import ComplexArray, FloatArray
+from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.kernels.jit import kernel
+from frozengas.engine.solvers.manybody import diagonalization, propagation
+from frozengas.engine.solvers.manybody.budget import Method
+from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian
+from frozengas.engine.solvers.manybody.transitions import Transitions
+
+_EVOLVE: dict[Method, Callable[[Hamiltonian, int, FloatArray], Iterator[ComplexArray]]] = {
+    "syevr": diagonalization.evolve,
+    "propagate": propagation.evolve,
+    "restart": partial(propagation.evolve, restart=True),
+}
+_ACCURACY = 1e-8
+_EPSILON = float(np.finfo(np.float64).eps)
+_ROUNDING_ALLOWANCE = 16  # the drift that rounding may cause, in units of ε‖H‖t
+_HOPELESS_ROUNDING = 0.01  # ε‖H‖t
+
+
+@dataclass(frozen=True)
+class Solved:
+    """The signal of one cloud, and the evidence for it. Each figure is the worst of all points."""
+
+    signal: FloatArray  # axes (u, detuning, time)
+    norm_drift: float  # |⟨ψ|ψ⟩ − 1|, over all times
+    energy_drift: float  # |⟨H⟩ − ⟨H⟩₀| / scale, at the last time
+    scale: float  # a bound on ‖H‖
+    rounding: float  # ε‖H‖t, about the most that double precision adds to the error
+
+    @property
+    def accuracy(self) -> float:
+        """What is promised of the signal, the norm and the energy."""
+        return _ACCURACY + _ROUNDING_ALLOWANCE * self.rounding
+
+
+@dataclass(frozen=True)
+class Sector:
+    """The states that a model can reach. Built once, it serves every cloud."""
+
+    transitions: Transitions
+    detuned: FloatArray  # the diagonal of H is Δ times this
+    observable: FloatArray  # the signal of each state
+
+
+def solve(
+    sector: Sector,
+    strengths: tuple[Amplitudes, Amplitudes],
+    start: int,
+    u: FloatArray,
+    detuning: FloatArray,
+    time: FloatArray,
+    method: Method,
+) -> Solved:
+    """Evolve the state numbered `start` at every point, with J = strengths[0] + u strengths[1]."""
+    if not (len(time) and time.min() >= 0):
+        raise InputError("There must be one or more times, none negative.")
+    time, places = np.unique(time, return_inverse=True)
+    if not all(np.isfinite(part).all() for part in strengths):
+        raise RunError("A coupling is not finite. Two atoms may be at the same place.")
+    signal = np.empty((len(u), len(detuning), len(places)))
+    worst = np.zeros(4)
+    for i, j in np.ndindex(len(u), len(detuning)):
+        hamiltonian = Hamiltonian(
+            sector.transitions,
+            np.ascontiguousarray(strengths[0] + u[i] * strengths[1]),
+            detuning[j] * sector.detuned,
+        )
+        point = _solve_point(hamiltonian, sector.observable, start, time, method)
+        signal[i, j] = point.signal[places]
+        figures = point.norm_drift, point.energy_drift, point.scale, point.rounding
+        worst = np.maximum(worst, figures)
+    return Solved(signal, *worst.tolist())
+
+
+def _solve_point(
+    hamiltonian: Hamiltonian, observable: FloatArray, start: int, time: FloatArray, method: Method
+) -> Solved:
+    scale = hamiltonian.norm_bound()
+    rounding = _EPSILON * scale * float(time[-1])
+    if not rounding <= _HOPELESS_ROUNDING:
+        raise RunError(
+            f"Double precision cannot follow energies of {scale:.3g} to time {time[-1]:g}. "
+            "Two atoms are almost at the same place: move them, or set an exclusion radius."
+        )
+    batches = []
+    for states in _EVOLVE[method](hamiltonian, start, time):
+        batches.append(_measure(states.view(np.float64), observable))
+        last = states[:, -1].copy()
+        del states  # before the next batch is formed
+    norm, signal = np.concatenate(batches, axis=1)
+    signal[time == 0] = observable[start]  # exactly, so that it has no spread
+    norm_drift = float(np.abs(norm - 1).max())
+    energy_drift = abs(hamiltonian.energy(last) - float(hamiltonian.diagonal[start])) / (scale or 1)
+    solved = Solved(signal, norm_drift, energy_drift, scale, rounding)
+    if not (norm_drift <= solved.accuracy and energy_drift <= solved.accuracy):
+        raise RunError(
+            f'The method "{method}" lost accuracy: the norm drifted by {norm_drift:.1e} and the '
+            f"energy by {energy_drift:.1e} of ‖H‖, where {solved.accuracy:.1e} is allowed."
+        )
+    return solved
+
+
+@kernel
+def _measure(parts: FloatArray, observable: FloatArray) -> FloatArray:
+    """⟨ψ|ψ⟩ and ⟨ψ|observable|ψ⟩ by time. A row of `parts` alternates Re ψ and Im ψ."""
+    sums = np.zeros((2, parts.shape[1] // 2))
+    for i in range(len(parts)):
+        weight = observable[i]
+        for t in range(sums.shape[1]):
+            probability = parts[i, 2 * t] ** 2 + parts[i, 2 * t + 1] ** 2
+            sums[0, t] += probability
+            sums[1, t] += weight * probability
+    return sums

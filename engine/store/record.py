@@ -1,0 +1,135 @@
+"""Everything that a result file holds: the job, its sums, and where they came from."""
+
+import functools
+import platform
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from frozengas.engine.arrays import FloatArray
+from frozengas.engine.job.job import Job, is_random
+from frozengas.engine.machine import cpu_name
+from frozengas.engine.models import MODELS
+from frozengas.engine.observables import coordinates, lacks_variance, observables
+from frozengas.engine.store.ledger import Ledger
+from frozengas.engine.sums.tally import GROUPS, Tally
+
+BUILD = ("frozengas", "python", "numpy", "scipy", "numba", "cpu")
+"""The entries of the history on which the last bits of its results depend."""
+
+LAB_UNITS = {"time": "us", "radius": "um", "radius_edges": "um"}
+LAB_UNITS |= dict.fromkeys(("detuning", "frequency", "broadening"), "MHz")
+
+_version = functools.cache(metadata.version)
+
+
+@dataclass
+class Record:
+    job: Job
+    tally: Tally
+    ledgers: dict[int, Ledger]
+    """One for each seed. Only a merged result has several."""
+    fingerprint: str
+    history: list[dict[str, Any]] = field(default_factory=list)
+    """One entry for each run that added realizations."""
+    complete: bool = False
+
+    @classmethod
+    def empty(cls, job: Job, fingerprint: str) -> "Record":
+        return cls(job, Tally(observables(job), GROUPS), {job.run.seed: Ledger()}, fingerprint)
+
+    def add(self, chunk: range, tally: Tally) -> None:
+        seed = self.job.run.seed
+        self.ledgers[seed].add(chunk)
+        # The seed shifts the groups, so that many tiny runs still fill all of them when merged.
+        self.tally.add(tally, (chunk.start + seed) % GROUPS)
+
+    def open_history(self, ranks: int) -> dict[str, Any]:
+        """Start the entry of a run, which keeps its `realizations` and `seconds` up to date."""
+        plan = MODELS[self.job.model].plan(self.job)
+        entry = {
+            "started": datetime.now(UTC).isoformat(timespec="seconds"),
+            "seconds": 0.0,
+            "realizations": 0,
+            "ranks": ranks,
+            "seed": self.job.run.seed,
+            "solver": self.job.run.solver,
+            "method": plan.method,
+            "check": plan.check,
+            "python": platform.python_version(),
+            **{name: _version(name) for name in ("frozengas", "numpy", "scipy", "numba")},
+            "cpu": cpu_name(),
+        }
+        self.history = [*(past for past in self.history if past["realizations"]), entry]
+        return entry
+
+    def arrays(self) -> dict[str, FloatArray]:
+        """The means and standard errors, by their names in the file."""
+        arrays = {}
+        for name in self.tally.observables:
+            mean, error = self.tally.mean_and_error(name)
+            if self.tally.count and not is_random(self.job):
+                error[:] = 0.0
+            elif self.tally.count and name != "spectrum":
+                error[..., self.job.time == 0] = 0.0
+            if name == "moment":
+                heavy = np.isin(coordinates(self.job)["power"], lacks_variance(self.job))
+                error[..., heavy[:, None] & (self.job.time > 0)] = np.nan
+            for suffix, values in (("", mean), ("_error", error)):
+                if name == "radial_signal":
+                    arrays[f"radial_inside{suffix}"] = values[:, :, 0]
+                    arrays[f"radial_beyond{suffix}"] = values[:, :, -1]
+                    values = values[:, :, 1:-1]
+                arrays[name + suffix] = values
+        if MODELS[self.job.model].has_amplitude:
+            arrays["survival"] = 1 - arrays["signal"]
+            arrays["survival_error"] = arrays["signal_error"].copy()
+        return arrays
+
+    def root(self) -> dict[str, FloatArray]:
+        """Every array at the root of the file: the coordinates, and the `arrays`."""
+        lab = {name: values for name, (_, values) in self.lab_coordinates().items()}
+        return coordinates(self.job) | lab | self.arrays()
+
+    def axes(self, name: str) -> tuple[str, ...]:
+        """The axes of one of the `arrays`."""
+        observables = self.tally.observables
+        return observables.get(name.removesuffix("_error"), observables["signal"]).axes
+
+    def attributes(self) -> dict[str, Any]:
+        def every(key: str) -> str:
+            return ", ".join(dict.fromkeys(str(entry[key]) for entry in self.history))
+
+        attributes = {
+            "job": self.job.to_toml(),
+            "realizations": self.tally.count,
+            "status": "complete" if self.complete else "partial",
+            "seeds": ", ".join(map(str, self.ledgers)),
+            **{key: every(key) for key in ("solver", "method", "check", "cpu")},
+            **{f"{key}_version": every(key) for key in BUILD if key != "cpu"},
+            "spot_checks": self.tally.checked,
+            **{f"largest_{name}": value for name, value in sorted(self.tally.largest.items())},
+            "ranks": self.history[-1]["ranks"],
+            "started": min(entry["started"] for entry in self.history),
+            "wall_seconds": sum(entry["seconds"] for entry in self.history),
+            "core_seconds": sum(entry["seconds"] * entry["ranks"] for entry in self.history),
+        }
+        if (scales := self.job.scales) and (lab := self.job.lab):
+            attributes["density_per_cm3"] = lab.density
+            attributes["v_rad_per_us"] = scales.v
+            attributes["v_MHz"] = scales.frequency
+        return attributes
+
+    def lab_coordinates(self) -> dict[str, tuple[str, FloatArray]]:
+        """With a [lab] section: each axis in laboratory units, by name, with its own axis."""
+        if (scales := self.job.scales) is None:
+            return {}
+        sizes = {"us": scales.time, "MHz": scales.frequency, "um": scales.length}
+        return {
+            f"{axis}_{LAB_UNITS[axis]}": (axis, values * sizes[LAB_UNITS[axis]])
+            for axis, values in coordinates(self.job).items()
+            if axis in LAB_UNITS
+        }

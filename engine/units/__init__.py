@@ -1,0 +1,1 @@
+"""Numbers and units as physicists type them, for jobs, options and data files alike."""

@@ -1,0 +1,3 @@
+from frozengas.cli.entry import main
+
+main()

@@ -1,0 +1,53 @@
+"""The half widths of the line and its FWHM, with their errors."""
+
+import numpy as np
+
+from frozengas.analysis.choices import Choices
+from frozengas.analysis.crossings import crossings, half_widths
+from frozengas.analysis.jackknife import half_sample_error
+from frozengas.analysis.table import Table
+from frozengas.engine.arrays import FloatArray
+from frozengas.result import Result
+
+NAMES = ("half_width_above", "half_width_below", "fwhm")
+
+
+def widths(result: Result, choices: Choices) -> Table:
+    u, time = (choices.indices(axis, result[axis]) for axis in ("u", "time"))
+    mean, error = np.full((2, len(NAMES), len(u), len(time)), np.nan)
+    notes = ["At time 0 there is no signal, and so no width."]
+    # Nearly every sweep starts at 0, and need not be told so.
+    if (later := result.time[time] > 0).any():
+        mean[..., later], error[..., later], notes = _measure(result, u, time[later])
+    values = {name: (mean[row], error[row]) for row, name in enumerate(NAMES)}
+    return Table({"u": result.u[u], "time": result.time[time]}, values, result.job.scales, notes)
+
+
+def _measure(
+    result: Result, u: np.ndarray, time: np.ndarray
+) -> tuple[FloatArray, FloatArray, list[str]]:
+    detuning = result.detuning
+    at = np.ix_(u, np.arange(len(detuning)), time)
+    # It is the average over clouds that lets u wash the ripples out.
+    smoothing = result.u[u] * (result.job.cloud.positions is None)
+    found = half_widths(detuning, result.time[time], result.signal[at], smoothing)
+    mean, notes = np.stack([found.above, found.below, found.fwhm]), list(found.advice)
+    if np.isnan(mean).all():
+        return mean, mean, notes
+
+    def measure(signal: FloatArray) -> FloatArray:
+        above, below = crossings(detuning, signal)
+        return np.stack([above, below, above + below], axis=1)
+
+    error = half_sample_error(result, measure, at)
+    is_doubtful = np.isfinite(mean) & np.isnan(error) & (len(result.groups()[0]) > 1)
+    if is_doubtful.any():
+        times = result.time[time][is_doubtful.any(axis=(0, 1))]
+        span = " to ".join(dict.fromkeys(f"{end:.3g}" for end in (times.min(), times.max())))
+        notes.append(
+            f"Some half widths at vt = {span} are left out: within its noise, the signal may stay "
+            "above half height as far as the detuning goes. Widen it, to about "
+            f"±{1.5 * np.abs(detuning).max():.3g} v, or raise run.realizations."
+        )
+        mean[is_doubtful] = np.nan
+    return mean, np.where(np.isnan(mean), np.nan, error), notes

@@ -1,0 +1,115 @@
+"""`frozengas.run` and `frozengas.load`."""
+
+import os
+import re
+import signal
+import tempfile
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.job.job import Job
+from frozengas.engine.runs import runner
+from frozengas.engine.scheduler import launching, stopping
+from frozengas.engine.scheduler.team import Team, lead
+from frozengas.engine.store import hdf5
+from frozengas.result import Result
+
+
+def run(
+    job: Job | Mapping[str, Any] | str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    ranks: int | str | None = None,
+    *,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Run a job, given as a `Job`, as its tables, or as the path of its file.
+
+    With `output`, the result is saved there as the run goes, and an earlier result of the same
+    job is continued. `ranks`, a number or "all", starts that many MPI processes on this machine.
+    In a script that mpiexec or srun started, leave it out: every rank calls `run`, they share the
+    work, and each gets the result.
+
+    After `run.wall_time` or USR1, the result is returned with `complete` false. Ctrl-C and TERM
+    save the work, and then have their usual effect.
+    """
+    path = None if output is None else Path(output)
+    count = launching.ranks_to_start(ranks)
+    with stopping.listening():
+        if count > 1:
+            result = _run_elsewhere(_as_job(job), path, count, overwrite, progress)
+        else:
+            result = _run_here(job, path, overwrite, progress)
+        reason = stopping.signaled()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if reason == stopping.SIGNALS[number]:
+            signal.raise_signal(number)
+    if result is None:
+        raise RunError("the run was stopped before it began.")
+    if not result.complete:
+        message = f"the run stopped early, after {result.realizations:,} realizations"
+        warnings.warn(message, stacklevel=2)
+    return result
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a result file. It may be the checkpoint of a run that is still going."""
+    return Result(*hdf5.read_whole(Path(path)))
+
+
+class _Warner(runner.Watcher):
+    def warn(self, message: str) -> None:
+        warnings.warn(message, stacklevel=2)
+
+
+_JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def _as_job(job: _JobLike) -> Job:
+    if isinstance(job, Job):
+        return job
+    return Job(**job) if isinstance(job, Mapping) else Job.from_file(job)
+
+
+def _run_here(job: _JobLike, path: Path | None, overwrite: bool, progress: bool) -> Result | None:
+    def task(team: Team) -> Result:
+        watcher: runner.Watcher = _Warner()
+        if progress:
+            from frozengas.output.progress import Progress
+
+            watcher = Progress()
+        return Result(runner.run(team, _as_job(job), path, overwrite, watcher).record)
+
+    return lead(task, share=True, purpose=job.to_toml() if isinstance(job, Job) else repr(job))
+
+
+def _run_elsewhere(
+    job: Job, path: Path | None, ranks: int, overwrite: bool, progress: bool
+) -> Result | None:
+    with tempfile.TemporaryDirectory(prefix="frozengas-") as name, tempfile.TemporaryFile() as log:
+        source = Path(name, "job.toml")
+        source.write_text(job.to_toml(), encoding="utf-8")
+        path = path or Path(name, "result.h5")
+        arguments = [
+            "run",
+            str(source),
+            f"--output={path}",
+            "--no-summary",
+            *["--overwrite"] * overwrite,
+        ]
+        code = launching.run_ranks(ranks, arguments, None if progress else log)
+        log.seek(0)
+        said = log.read().decode(errors="replace").replace(f"{source}: ", "")
+        for warning in re.findall("^Warning: (.*)", said, re.MULTILINE):
+            warnings.warn(warning, stacklevel=3)
+        if code in (0, 75):
+            result = load(path) if path.exists() else None
+            # Ranks that were stopped as they started have not looked at the file.
+            return (
+                result if result and (code == 0 or result.job.to_toml() == job.to_toml()) else None
+            )
+    message = said.rpartition("frozengas: ")[2].strip() or "the run failed, as printed above."
+    raise InputError(message) if code == 2 else RunError(message)

@@ -1,0 +1,32 @@
+"""`frozengas example`."""
+
+from typing import Annotated
+
+import typer
+
+from frozengas.bundled import bundled_jobs
+from frozengas.engine.errors import InputError
+from frozengas.output.console import say
+
+_TOOLS = ("fit-", "figure-")
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="The job to print.")] = None,
+) -> None:
+    """List the bundled jobs, or print one."""
+    jobs = bundled_jobs()
+    if name is None:
+        width = max(map(len, jobs))
+        # Those that other commands run for themselves come last.
+        for key in sorted(jobs, key=lambda key: (key != "quickstart", key.startswith(_TOOLS), key)):
+            title = jobs[key].read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+            print(f"{key:{width}}  {title}")
+        say('\nRun one with "frozengas run NAME", or copy it: "frozengas example NAME > job.toml".')
+        return
+    key = name.lower().removesuffix(".toml")
+    if key not in jobs:
+        from frozengas.engine.units.values import suggestion
+
+        raise InputError(f'no bundled job is called "{name}". {suggestion(key, jobs)}')
+    print(jobs[key].read_text(encoding="utf-8"), end="")

@@ -1,0 +1,157 @@
+"""A run as the command line does it: from the options to the summary and the exit code."""
+
+import dataclasses
+import difflib
+import math
+import os
+import shlex
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from frozengas.analysis import summary
+from frozengas.analysis.description import describe_job
+from frozengas.bundled import bundled_jobs
+from frozengas.engine import machine
+from frozengas.engine.errors import InputError, naming
+from frozengas.engine.job.job import Job
+from frozengas.engine.job.reading import parse_settings
+from frozengas.engine.models import MODELS
+from frozengas.engine.observables import observables
+from frozengas.engine.phrases import counted, duration
+from frozengas.engine.runs import preflight, resuming, runner
+from frozengas.engine.scheduler import stopping
+from frozengas.engine.scheduler.launchers import launch
+from frozengas.engine.scheduler.master import computing_ranks
+from frozengas.engine.scheduler.stopping import STOPPED
+from frozengas.engine.scheduler.team import Team, lead
+from frozengas.engine.scheduler.world import Host, World
+from frozengas.engine.store.output import check_writable
+from frozengas.engine.sums.tally import GROUPS, tally_bytes
+from frozengas.output.console import say
+from frozengas.output.progress import Progress
+from frozengas.result import Result
+
+
+@dataclass(frozen=True)
+class Request:
+    source: Path
+    path: Path
+    settings: list[str]
+    overwrite: bool
+    summarize: bool = True
+
+    def checked_job(self, hosts: list[Host]) -> Job:
+        source = _job_file(self.source)
+        job = Job.from_file(source, parse_settings(self.settings))
+        with naming(source):
+            preflight.check(job, hosts)
+        if self.path.resolve() == source.resolve():
+            raise InputError(f"{self.path}: this is the job file. Choose another output.")
+        check_writable(self.path)
+        return job
+
+
+def _job_file(source: Path) -> Path:
+    """The file of that name, or else the bundled job."""
+    jobs = bundled_jobs()
+    if not source.is_file() and str(source) in jobs:
+        return jobs[str(source)]
+    if not source.exists() and source.parent == Path():
+        near = difflib.get_close_matches(source.stem.lower(), jobs, n=1, cutoff=0.75)
+        hint = (
+            f'Did you mean the bundled "{near[0]}"?' if near else '"frozengas example" lists those.'
+        )
+        raise InputError(f"{source}: no such file, and no such bundled job. {hint}")
+    if source.suffix == ".h5" and source.is_file():
+        raise InputError(f"{source}: this is a result. Name its job file, and the result after -o.")
+    return source
+
+
+def run_command(request: Request, count: int, dry_run: bool, suggest_cores: bool) -> int:
+    """In this process and those launched with it. A dry run plans for `count` ranks instead."""
+    if dry_run and launch() is None:
+        stopping.stop_listening()
+
+    def task(team: Team) -> int:
+        hosts = team.hosts if count == 1 else [dataclasses.replace(team.hosts[0], ranks=count)]
+        job = request.checked_job(hosts)
+        if dry_run:
+            _estimate(job, request, hosts)
+            return 0
+        progress = Progress()
+        if suggest_cores and launch() is None and machine.cores() > 1:
+            progress.hint = _more_cores()
+        outcome = runner.run(team, job, request.path, request.overwrite, progress)
+        if request.summarize:
+            _summarize(outcome, job, request, team.world)
+        return STOPPED if outcome.stopped_by else 0
+
+    return lead(task) or 0
+
+
+def _more_cores() -> str:
+    cores = machine.cores()
+    return (
+        f'Using 1 of {cores} cores. Add "-n {cores}" to use all. With no MPI yet: pip install mpich'
+    )
+
+
+def _summarize(outcome: runner.Outcome, job: Job, request: Request, world: World) -> None:
+    result, path = Result(outcome.record), request.path
+    done = counted(result.realizations, "realization")
+    if reason := outcome.stopped_by:
+        if reason == "signal USR1" and stopping.PARENT in os.environ:
+            reason = "a signal"  # whichever reached our parent, it passed on USR1
+        again = "Run the same command again"
+        again += ", without --overwrite," * request.overwrite
+        total = result.job.run.realizations
+        say(f"Stopped by {reason}. {path} holds {result.realizations:,} of {total:,} realizations.")
+        say(f"{again} to continue.")
+        return
+    if not outcome.seconds:
+        say(f"{path} is already complete, with {done}, and is left as it is.")
+        say("Raise run.realizations to extend it, or add --overwrite to start again.")
+        if job.run.solver not in result.attributes["solver"]:
+            say(f"It was not solved with {job.run.solver}. For that, name another output with -o.")
+    else:
+        early = result.realizations < result.job.run.realizations
+        say(
+            f"Done: {done}{', which meet run.target_error' * early}. This run took "
+            f"{duration(outcome.seconds)} on {counted(world.size, 'rank')}."
+        )
+    for line in summary.facts(result):
+        say(line)
+    for line in summary.cautions(result):
+        say(f"Note: {line}")
+    saved = f"Saved in {path}. " * bool(outcome.seconds)
+    say(f"{saved}To see it: frozengas plot {shlex.quote(str(path))}")
+
+
+def _estimate(job: Job, request: Request, hosts: list[Host]) -> None:
+    earlier = None if request.overwrite else resuming.earlier_work(job, request.path)
+    left = job.run.realizations
+    if earlier:
+        left = 0 if runner.is_finished(earlier, job) else max(0, left - earlier.tally.count)
+    plan, memory = MODELS[job.model].plan(job), preflight.memory(job)
+    ranks = sum(host.ranks for host in hosts)
+    busy = len(computing_ranks(ranks))
+    print(describe_job(job))
+    print(f"Method: {plan.method}, at dimension {plan.dimension:,.0f}; spot check: {plan.check}")
+    print(
+        f"Memory: {preflight.size(memory.worker)} per rank, {preflight.size(memory.master)} on "
+        f"the master; {preflight.size(hosts[0].memory)} are free"
+    )
+    print(f"Result: {request.path}, {preflight.size(tally_bytes(observables(job), GROUPS))}")
+    if not left:
+        print("Time: none, as that result is already complete")
+        return
+    sys.stdout.flush()
+    seconds, atoms = preflight.seconds_per_realization(job)
+    each = f"{1e3 * seconds:.3g} ms" if seconds < 0.9 else duration(seconds)
+    how = "measured" if atoms == job.cloud.atoms else f"scaled from a trial with N = {atoms}"
+    print(
+        f"Time: {'at most' if job.run.target_error else 'about'} "
+        f"{duration(seconds * math.ceil(left / busy))} for {counted(left, 'realization')} on "
+        f"{counted(ranks, 'rank')}, each with a core ({each} each, {how})"
+    )

@@ -1,0 +1,78 @@
+"""From a result to a figure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from frozengas.analysis import catalog
+from frozengas.analysis.choices import Choice
+from frozengas.analysis.description import describe_job
+from frozengas.engine.errors import InputError
+from frozengas.engine.job.job import is_random
+from frozengas.engine.phrases import counted
+from frozengas.plots import style
+from frozengas.plots.chart import arrange
+from frozengas.plots.kinds import CHARTS
+from frozengas.plots.painter import Painter
+from frozengas.result import Result
+
+
+@dataclass(frozen=True)
+class Look:
+    against: str | None = None
+    title: str | None = None
+    theory: bool = True
+
+
+def draw(
+    result: Result,
+    kind: str,
+    choices: Mapping[str, Choice],
+    look: Look,
+    ax: Axes | Sequence[Axes] | np.ndarray | None = None,
+) -> tuple[Figure, list[str]]:
+    """The figure, and what its reader should be told."""
+    kind = catalog.proper_name(kind)
+    is_at_one_time = look.against == "u" or (kind == "radial" and look.against != "time")
+    if is_at_one_time and kind not in ("spectrum", "scaling") and choices.get("time") is None:
+        choices = {**choices, "time": result.time.max()}
+    table = catalog.build(result, kind, choices)
+    chart = CHARTS[kind](result.job, table)
+    given = None if ax is None else list(np.array(ax, object).flat)
+    if given is not None and not (given and all(isinstance(one, Axes) for one in given)):
+        raise InputError("ax: expected Matplotlib axes, or a list of them.")
+    layout = arrange(chart, look.against, None if given is None else len(given))
+    painter = Painter(chart, layout, result.job.scales, look.theory)
+    if given is None:
+        figure = _on_own_figure(painter, len(layout.panels), layout.columns)
+        title = _title(result, kind) if look.title is None else look.title
+        if title:
+            style.entitle(figure, title)
+    else:
+        figure = cast(Figure, given[0].figure.figure)
+        painter.paint(given)
+        if legend := painter.legend:
+            given[0].legend(legend.values(), legend.keys(), fontsize="small", edgecolor="none")
+        if look.title:
+            given[0].title.update(style.plain(look.title))
+    return figure, [*table.notes, *layout.notes]
+
+
+def _on_own_figure(painter: Painter, count: int, columns: int | None) -> Figure:
+    figure, axes = style.panels(count, columns, sharex=True, sharey=True)
+    grid: Any = axes[0].get_gridspec()
+    painter.paint(axes, grid.ncols)
+    style.legend(figure, painter.legend)
+    return figure
+
+
+def _title(result: Result, kind: str) -> str:
+    title = describe_job(result.job).rpartition("; ")[0]
+    if is_random(result.job):
+        title += "; " + counted(result.realizations, "realization").replace(" ", "\xa0")
+    title += " (partial)" * (not result.complete)
+    return "Scaling rule, a conjecture. From: " * (kind == "scaling") + title

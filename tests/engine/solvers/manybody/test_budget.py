@@ -1,0 +1,74 @@
+"""What is said of a problem before it is built."""
+
+import math
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from frozengas.engine.kernels.couplings import couplings, separations
+from frozengas.engine.solvers.manybody import budget, counts
+from frozengas.engine.solvers.manybody.cesium import Cesium
+from frozengas.engine.solvers.manybody.rubidium import Rubidium
+from frozengas.engine.solvers.manybody.spin import Spin
+
+PROGRAM = 300e6  # bytes of Python, its libraries and Numba's compiler
+
+
+@pytest.mark.parametrize(
+    ("size", "states"),
+    [
+        (counts.rubidium(10, 10), 184_756),
+        (counts.rubidium(100, 2), 5151),
+        (counts.cesium(12), 73_789),  # the central trinomial coefficient
+        (counts.spin(12), 13 * 8192),
+    ],
+)
+def test_the_promised_sizes_fit_in_two_gigabytes(size, states):
+    assert size.states == states
+    assert PROGRAM + budget.peak_memory(size, 10_000, budget.choose_method(size, 1)) < 2e9
+
+
+@pytest.mark.parametrize(
+    ("model", "atoms"),
+    [("rubidium", (40, 40)), ("rubidium", (10**15, 2)), ("cesium", (30,)), ("spin", (40,))],
+)
+def test_digits_are_the_logarithm_of_the_exact_count(model, atoms):
+    exact = math.log10(getattr(counts, model)(*atoms).states)
+    assert getattr(counts, f"{model}_digits")(*atoms) == pytest.approx(exact, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("model", "method", "atoms"),
+    [
+        ("rubidium", "syevr", 6),
+        ("rubidium", "propagate", 10),
+        ("cesium", "propagate", 9),
+        ("spin", "syevr", 4),
+    ],
+)
+def test_the_estimate_covers_what_is_allocated(model, method, atoms):
+    sites = {"rubidium": atoms + 5, "cesium": atoms, "spin": atoms + 1}[model]
+    positions = np.random.default_rng(1).uniform(0, 2.5, (sites, 3))
+    k, spins = [couplings(positions, "aligned", 0)], [separations(positions, 0), [0] * sites]
+    build, size, inputs = {
+        "rubidium": (lambda: Rubidium(atoms, 5, 0.25), counts.rubidium(atoms, 5), k),
+        "cesium": (lambda: Cesium(atoms, 0.25), counts.cesium(atoms), k),
+        "spin": (lambda: Spin(atoms, "3/2"), counts.spin(atoms), spins),
+    }[model]
+    sweep = np.ones(1), np.ones(1), np.linspace(0, 1, 300)
+    build().signal(*inputs, *sweep, method)  # the compiler's memory is not the solver's
+    tracemalloc.start()
+    try:
+        build().signal(*inputs, *sweep, method)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert 0.1 < peak / budget.peak_memory(size, 300, method) < 1
+
+
+def test_estimates_do_not_load_numba():
+    code = "import sys, frozengas.engine.solvers.manybody.budget; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], timeout=60).returncode == 0
