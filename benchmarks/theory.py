@@ -1,4 +1,4 @@
-"""The figures of docs/reference/theory.md: the library's speed, and how clouds approach the infinite gas.
+"""The speed of the theory, and how clouds approach the infinite gas (docs/reference/theory.md).
 
 python benchmarks/theory.py
 """

@@ -1,4 +1,4 @@
-"""The figures of docs/methods/validation.md: false alarms, power, and the bound on the initial rise.
+"""False alarms, power, and the bound on the initial rise (docs/methods/validation.md).
 
 python benchmarks/validation.py [seeds] [million] [power] [rise]
 """
