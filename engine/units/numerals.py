@@ -1,4 +1,4 @@
-"""The ways to write a number: 1234.5, 1234,5, 1,234.5, 1.234,5, 1 234,5, 1.2345D+03."""
+"""The ways to write a number: 1234.5, 1234,5, 1,234.5, 1 234,5, 1.2345D+03, 1.2×10³, 89.9%."""
 
 import math
 import re
@@ -7,8 +7,10 @@ from typing import NamedTuple
 # Full Unicode normalization is no option here: it would turn 10² into 102.
 _TO_ASCII = (
     {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-    | dict.fromkeys(map(ord, "−–‐‑"), ord("-"))
-    | dict.fromkeys(map(ord, "\u00a0\u2009\u202f’"), ord(" "))
+    | dict.fromkeys(map(ord, "−–‐‑"), "-")
+    | dict.fromkeys(map(ord, "\u00a0\u2009\u202f’"), " ")
+    | dict.fromkeys(map(ord, "×·⋅∙"), "*")
+    | str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 )
 _MISSING = re.compile(
     r"|[-–—?.*]+|[+-]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|missing"
@@ -17,16 +19,17 @@ _MISSING = re.compile(
 )
 
 
-def _grammar(decimal: str, group: str) -> re.Pattern[str]:
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{group} '][0-9]{{3}})+"
+def _grammar(mark: str, group: str = "") -> re.Pattern[str]:
+    """Its groups are the sign, the mantissa, the exponent and the percent sign."""
+    whole = rf"[1-9][0-9]{{0,2}}(?:[{group} '][0-9]{{3}})+|[0-9]+" if group else r"\d+(?:_\d+)*"
+    ten = r"10 ?(?:\^|\*\*) ?[({]?"
     return re.compile(
-        rf"([+-]?(?:(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+))(?<!,)"
-        r"(?:(?:[eEdD]|\*\^| ?[x×*·] ?10\^)([+-]?[0-9]+))?"
+        rf"([+-]?)(?:(?={ten})|((?:{whole})(?:[{mark}]\d*(?:_\d+)*)?|[{mark}]\d+)(?<!,))"
+        rf"(?:(?:[eEdD]|\*\^|(?(2) ?[xX*] ?){ten})([+-]?\d+)[)}}]?|(?(2)|(?!)))( ?%)?"
     )
 
 
-_POINT = _grammar(".", ",")
-_COMMA = _grammar(",", ".")
+_POINT, _COMMA, _TYPED = _grammar(".", ","), _grammar(",", "."), _grammar(".")
 
 
 class Readings(NamedTuple):
@@ -39,18 +42,17 @@ class Readings(NamedTuple):
 def readings(cell: str) -> Readings:
     """Both meanings of a cell.
 
-    >>> readings("1,234")
-    Readings(point=1234.0, comma=1.234)
-    >>> readings("0,234")
-    Readings(point=None, comma=0.234)
+    >>> readings("1,234"), readings("0,234").point
+    (Readings(point=1234.0, comma=1.234), None)
     """
-    cell = _in_ascii(cell)
-    return Readings(_value(_POINT.fullmatch(cell), ","), _value(_COMMA.fullmatch(cell), "."))
+    cell = in_ascii(cell)
+    point, comma = _value(_POINT.fullmatch(cell), ","), _value(_COMMA.fullmatch(cell), ".")
+    return Readings(*(x if x is not None and math.isfinite(x) else None for x in (point, comma)))
 
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with one decimal mark or the other."""
-    cell = _in_ascii(cell)
+    cell = in_ascii(cell)
     return bool(_POINT.fullmatch(cell) or _COMMA.fullmatch(cell))
 
 
@@ -59,15 +61,29 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
-def _in_ascii(cell: str) -> str:
-    return cell if cell.isascii() else cell.translate(_TO_ASCII)
+def split_number(text: str) -> tuple[float | None, str]:
+    """The number that a typed value starts with, and the rest. A comma or space may part a list.
+
+    >>> split_number("2×10⁹ cm⁻³")
+    (2000000000.0, 'cm^-3')
+    """
+    text = " ".join(in_ascii(text).split())
+    match = _TYPED.match(text)
+    return _value(match, "_"), text[match.end() if match else 0 :].strip()
+
+
+def in_ascii(text: str) -> str:
+    """The text with the plain forms of typographic signs, and ^ in front of superscripts."""
+    return text if text.isascii() else re.sub("[⁰¹²³⁴-⁻]+", r"^\g<0>", text).translate(_TO_ASCII)
 
 
 def _value(match: re.Match[str] | None, group: str) -> float | None:
     if not match:
         return None
-    digits = match[1].replace(group, "").replace(" ", "").replace("'", "").replace(",", ".")
-    if match[2] and group in match[1]:
+    sign, mantissa, exponent, percent = match.groups("")
+    if exponent and group != "_" and group in mantissa:
         return None  # Nobody groups the digits of a mantissa, so 1.234e3 is not ambiguous.
-    value = float(f"{digits}e{match[2] or 0}")
-    return value if math.isfinite(value) else None
+    digits = mantissa.replace(group, "").replace(" ", "").replace("'", "").replace(",", ".")
+    # The percent sign moves the exponent, so that 10.61% has the bits of 0.1061.
+    power = max(-9999, min(float(exponent or 0), 9999)) - 2 * bool(percent)
+    return float(f"{sign}{digits or 1}e{power:.0f}")

@@ -164,7 +164,7 @@ def test_sorting_keeps_repeats_in_order_and_negative_times(save: Save) -> None:
 
 @pytest.mark.parametrize(
     "row",
-    ["1,", "1,NaN", "#N/A,6", "1,inf", "1,1e999", "1,9.9E+37", "1,10²", "~1,6", "t/us,S", "# 1,6"],
+    ["1,", "1,NaN", "#N/A,6", "1,inf", "1,1e999", "1,9.9E+37", "1,15²", "~1,6", "t/us,S", "# 1,6"],
 )
 def test_skipped_row_is_reported(save: Save, row: str) -> None:
     measurement = read_measurement(save(f"t/us,S\n0,5\n{row}\n2,7"))

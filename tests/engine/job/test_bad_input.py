@@ -41,7 +41,7 @@ MISTAKES = [
     ("[sweep]\ntime = [0, -1]", "sweep.time: must be at least 0"),
     ("[sweep]\ntime = { start = 0, stop = 1, points = 0 }", "sweep.time: points: must be at"),
     ("[sweep]\ntime = { start = 0, stop = 1 }", 'the range lacks "points"'),
-    ("[sweep]\ntime = { start = 0, stop = 1, step = 0.1 }", 'unknown key "step" in a range'),
+    ("[sweep]\ntime = { start = 0, stop = 1, step = 0.3 }", "step: it fits 3.333333333 times"),
     ('[sweep]\ntime = "5 us"', "needs a [lab] section"),
     ("[run]\nrealizations = 0", "run.realizations: must be at least 1"),
     ("[run]\nseed = -1", "run.seed: must be at least 0"),
