@@ -11,6 +11,7 @@ from frozengas.engine.datafiles.table import Table
 from frozengas.engine.errors import InputError
 from frozengas.engine.phrases import quoted
 from frozengas.engine.units.numerals import Readings, is_number, readings
+from frozengas.engine.units.spelling import parse_unit
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,17 @@ def read_numbers(table: Table, column: int) -> Numbers:
             raise _ambiguity(table, table.rows[doubtful], column)
         marks = {mark}
     comma_first = marks == {","}
-    values = [c if p is None or (comma_first and c is not None) else p for p, c in both]
-    return Numbers(np.array(values, dtype=np.float64), "," in marks)
+    values = np.array([c if p is None or (comma_first and c) else p for p, c in both], dtype=float)
+    # Rows may have units of their own: 960 ns, and then 1 us. Another kind of unit is no number.
+    if unit := table.heading(column).unit:
+        for index, row in enumerate(table.rows):
+            text = table.unit_in(row, column)
+            if text and not is_number(text) and (own := parse_unit(text)) and own != unit:
+                is_alike = (own.kind, own.angular) == (unit.kind, unit.angular)
+                if is_alike or column in row.units:
+                    size = own.size(unit.name) / unit.size(unit.name) if is_alike else np.nan
+                    values[index] = float(values[index]) * size
+    return Numbers(values, "," in marks)
 
 
 def _marks(both: Iterable[Readings]) -> set[str]:

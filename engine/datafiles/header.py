@@ -1,16 +1,21 @@
-"""Finds the names and units of the columns among the lines above the data."""
+"""Finds the names and units of the columns: in the nearest line above the data that fits them.
+
+A known word does not make a header, since settings and remarks are full of such words.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from frozengas.engine.datafiles.headings import Heading, parse_heading, unbracketed
-from frozengas.engine.datafiles.splitting import SPACES, Row, split_cells
+from frozengas.engine.datafiles.splitting import SPACES, Row, split_cells, without_unit
+from frozengas.engine.units.numerals import is_number
 from frozengas.engine.units.spelling import parse_unit
 
 _RULE = re.compile(r"[-=_*~+:|,;#\s]+")
-_LEAD_IN = re.compile(r"\s*(?:columns?|fields?)\s*[:=]\s*", re.IGNORECASE)
+_LEAD_IN = re.compile(r"^\s*(?:columns?|fields)\s*[:=]\s*", re.IGNORECASE)
 _WORD = re.compile(r'"[^"]*"|(?:\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]|\S)+')
+_VALUE = re.compile(r"(?i)[=:].*|[-+.\d]+[-\d:/., T]*(?:[ap]m)?|on|off|auto|fixed|true|false|yes")
 _LONGEST = 20_000
 _MOST_REMARKS = 20
 
@@ -26,98 +31,97 @@ class Shape:
 
 @dataclass(frozen=True)
 class Header:
-    """The headings and the rows that gave them, or else the `stray` row that did not fit."""
+    """The headings, and the rows that gave them."""
 
     headings: tuple[Heading, ...] = ()
     rows: tuple[Row, ...] = ()
-    stray: Row | None = None
+
+    def weight(self, wanted: Sequence[str] = ()) -> int:
+        """How many known names and units it has, counting the names that the user has `wanted`."""
+        return sum(
+            bool(h.unit) + bool(h.role and h.is_plain) + 2 * any(map(h.is_called, wanted))
+            for h in self.headings
+        )
 
 
 def find_header(above: Sequence[Row], shape: Shape, wanted: Sequence[str] = ()) -> Header:
-    """The header among the rows `above` the data.
-
-    A comment counts only if it names a known quantity or a `wanted` column, since "# first try"
-    has two words, too.
-    """
+    """The header among the rows `above` the data."""
     rows = [row for row in above if not _RULE.fullmatch(row.text)]
-    plain = [row for row in rows if not row.comment]
-    commented = _header_at_end(rows, shape) if rows and rows[-1].comment else Header()
-    bare = _header_at_end(plain, shape)
-    if names_abscissa(bare.headings):
-        return bare
-    if any(
-        heading.role in ("time", "axis", "signal", "width")
-        or heading.unit
-        or any(map(heading.is_called, wanted))
-        for heading in commented.headings
-    ):
+    plain = _ending([row for row in rows if not row.comment], shape)
+    commented = _ending(rows, shape) if rows and rows[-1].comment else Header()
+    # A comment must name something that is known, since "# first try" has two words, too.
+    if commented.weight(wanted) >= max(plain.weight(wanted), 1):
         return commented
-    # Remarks may follow a header. It is then known by a unit of time, which few remarks have.
-    if not any(heading.role or heading.unit for heading in bare.headings):
-        for row in reversed(rows[-_MOST_REMARKS:]):
-            headings = aligned_headings(row, shape)
-            over = [headings[column] for column in shape.numeric] if headings else []
-            if any(h.role == "time" and h.unit for h in over) and all(h.words for h in over):
-                return Header(headings, (row,))
-    return bare if bare.headings else Header(stray=rows[-1] if rows else None)
+    if plain.headings:
+        return plain
+    # Remarks may follow a header, which then has to be beyond doubt.
+    for end in range(len(rows) - 1, max(len(rows) - _MOST_REMARKS, 0), -1):
+        headings = (header := _ending(rows[:end], shape)).headings
+        has_signal = any(h.role in ("signal", "width") for h in headings)
+        if any(h.abscissa and h.unit and (h.is_plain or has_signal) for h in headings):
+            return header
+        if header.weight():
+            break
+    return Header()
 
 
-def names_abscissa(headings: Sequence[Heading]) -> bool:
-    """Whether one of the headings is that of a time or a coordinate."""
-    return any(heading.role in ("time", "axis") for heading in headings)
+def names_in(row: Row, shape: Shape) -> tuple[Heading, ...]:
+    """The row as one heading for each column; empty if it does not fit, or states a setting."""
+    headings = tuple(map(parse_heading, _aligned(row, shape)))
+    if not headings or any(h.text.endswith((":", "=")) for h in headings[:1]):
+        return ()
+    over = [headings[column].text for column in shape.numeric]
+    values = [text for text in over if _VALUE.fullmatch(text) or is_number(without_unit(text)[0])]
+    # Numbers may name channels, as in "time (us),1", but "delay (ns),200" is a setting.
+    are_channels = headings[0].is_plain and (len(values) > 1 or set(values) <= set("1234"))
+    if values and not (are_channels and (headings[0].abscissa or headings[0].role == "axis")):
+        return ()
+    return headings if all(over) or Header(headings).weight() else ()
 
 
-def aligned_headings(row: Row, shape: Shape) -> tuple[Heading, ...]:
-    """The row as one heading for each column; empty if it cannot be matched to the columns."""
-    return tuple(map(parse_heading, _aligned(row, shape)))
-
-
-def _header_at_end(rows: Sequence[Row], shape: Shape) -> Header:
-    if not rows:
-        return Header()
-    last = aligned_headings(rows[-1], shape)
-    if names_abscissa(last):
+def _ending(rows: Sequence[Row], shape: Shape) -> Header:
+    """The header that ends with the last row: names, then perhaps units, and Origin's remarks."""
+    last = names_in(rows[-1], shape) if rows else ()
+    if any(h.role and h.abscissa for h in last) or any(h.abscissa for h in last if h.name):
         return Header(last, (rows[-1],))
-    # Units are the last row, or the last but one where a row of remarks follows, as in Origin.
     for back in (1, 2)[: len(rows)]:
-        unit_row, name_row = rows[-back], rows[-back - 1] if len(rows) > back else None
-        units = _aligned(unit_row, shape) or _short_row(unit_row, shape)
-        names = aligned_headings(name_row, shape) if name_row else ()
-        # A lone S or M is likelier a name than a unit.
-        sure = any(parse_unit(unbracketed(cell)) and cell not in ("S", "M") for cell in units)
-        if name_row and names and units and (sure or (back == 1 and names_abscissa(names))):
+        row, upper = rows[-back], rows[-back - 1 : -back]
+        short = row.cells if shape.separator != SPACES and len(row.cells) < shape.width else []
+        units = [unbracketed(cell) for cell in _aligned(row, shape) or short]
+        names = names_in(upper[0], shape) if upper else ()
+        # A lone capital is likelier a name than a unit, unless all the others are units.
+        known = [cell for cell in units if parse_unit(cell)]
+        sure = bool(set(known) - set("SMV")) or (len(known) > 1 and known == units)
+        is_evident = names and all(names[column].role for column in shape.numeric)
+        is_evident = is_evident and back == 1 and (last or short) and Header(names).weight() > 1
+        if names and units and (sure or is_evident):
             units += [""] * (len(names) - len(units))
-            return Header(tuple(map(Heading.with_unit, names, units)), (name_row, unit_row))
+            return Header(tuple(map(Heading.with_unit, names, units)), (upper[0], row))
         if sure and back == 1 and last:
-            alone = (Heading(h.text, "", h.text) if parse_unit(h.text) else h for h in last)
-            return Header(tuple(alone), (unit_row,))
+            alone = (Heading().with_unit(h.text) if parse_unit(h.text) else h for h in last)
+            return Header(tuple(alone), (row,))
     return Header(last, (rows[-1],)) if last else Header()
 
 
-def _short_row(row: Row, shape: Shape) -> list[str]:
-    """A row of units may stop after the last column that has one."""
-    return list(row.cells) if shape.separator != SPACES and len(row.cells) < shape.width else []
-
-
 def _aligned(row: Row, shape: Shape) -> list[str]:
-    if len(row.text) > _LONGEST:
+    text, needed = _LEAD_IN.sub("", row.text), shape.numeric[-1] + 1
+    if len(text) > _LONGEST:
         return []
-    lead_in = _LEAD_IN.match(row.text)
-    text = row.text[lead_in.end() :] if lead_in else row.text
-    needed = shape.numeric[-1] + 1
     if shape.separator != SPACES:
         cells = split_cells(text, shape.separator)
         filled = [cell for cell in cells if cell]
         if shape.separator == "\t" and len(cells) > shape.width == len(filled) == needed:
             return filled  # The header alone is padded with tabs.
-        if len(cells) >= needed:
-            return cells
-        if len(cells) > 1:
-            return []
+        if len(cells) == needed - 1 and shape.numeric[0] == 0 and row.text.count('"') > 3:
+            return ["", *cells]  # R puts no name above the numbers of its rows.
+        if len(cells) > 1 or needed == 1:
+            return cells if len(cells) >= needed else []
+    elif re.fullmatch(rf'(?:"[^"]*" ?){{{needed - 1}}}', text) and needed > 2:
+        text = f'"" {text}'
     # NumPy writes a header as it is given, whatever the separator of the data.
     for cells in _splittings(text):
         if len(cells) in (shape.width, needed):
-            fits = shape.separator == SPACES or names_abscissa(list(map(parse_heading, cells)))
+            fits = shape.separator == SPACES or Header(tuple(map(parse_heading, cells))).weight()
             return cells if fits else []
     return []
 

@@ -3,24 +3,28 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from functools import cached_property
 
 from frozengas.engine.units.spelling import Unit, parse_unit
 
-Role: TypeAlias = Literal["error", "width", "signal", "time", "axis", "index"]
-
-# The first match wins: "signal error" is an error, and "signal at t" a signal.
-_VOCABULARY: dict[Role, str] = {
+# The roles. The first match wins: "signal error" is an error, and "dark counts" an aside.
+_VOCABULARY = {
     "error": r"[xyt]?err(?:ors?|bars?)?|sigma|σ|std|stdev|stddev|stderr|sd|sem|se|unc|uncert\w*"
     r"|deviation|dy|±|\w*fehler|unsicherheit|erreur|incertitude|погрешность|误差|誤差",
+    "aside": r"background|bg|bkgd?|dark|noise|baseline|offset|ref|reference|monitor|temp|power"
+    r"|temperature|pressure|density|shots|repeats|repetitions|averages|direction|untergrund",
     "width": r"(?:line|half)?widths?|fwhm|hwhm|gamma|γ|\w*breite|largeur|ширина",
     "signal": r"signals?|sig|counts?|cts|population|fraction|intensity|ampl|amplitude|yield"
     r"|señal|segnale|сигнал|信号",
     "time": r"t|(?:delay|wait|hold)?times?|delays?|tau|τ|duration|\w*zeit|verzögerung|temps"
     r"|délai|tiempo|tempo|tijd|tid|czas|время|задержка|时间|時間|시간",
+    "field": r"e?fields?|e?feld\w*|champ|campo|поле|电场|電場",
+    "detuning": r"detunings?|freq|frequency|frequenz|verstimmung|désaccord|отстройка|失谐",
     "axis": r"(?:pos)?[xyz](?:pos)?",
     "index": r"index|idx|i|id|n|no|nr|num|number|row|point|sample|sequence|shot|atom|unnamed|#",
 }
+_NEUTRAL = "interaction|electric|axis|value|mean|avg|average|raw|norm|normalized|measured|s"
+_MEASURES = {"time": "time", "field": "field", "frequency": "detuning"}
 _LONGEST = 200
 _BRACKET = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|<([^<>]*)>")
 _BEFORE_UNIT = re.compile(r"(?<=[\w$}])(?:\s+in\s+|_in_|\s*[/,:]\s*|[\s_.-]+)|(?<=[a-z])(?=[A-Z])")
@@ -35,30 +39,44 @@ class Heading:
     name: str = ""
     unit_text: str = ""
 
-    @property
+    @cached_property
     def unit(self) -> Unit | None:
         # In "time ×1000 (s)", nothing tells whether to multiply or to divide.
         return None if _SCALED.search(self.name) else parse_unit(self.unit_text)
 
-    @property
+    @cached_property
     def words(self) -> list[str]:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name).replace("+/-", "±")
         return re.findall(r"[^\W\d_]+|[±#]", spaced.casefold())
 
+    @cached_property
+    def role(self) -> str | None:
+        """The role that one of the words suggests. Only a name that `is_plain` makes it sure."""
+        if self.words == ["t"] and self.unit_text.endswith(("K", "C")):
+            return "aside"
+        roles = (role for role, known in _VOCABULARY.items() if self._besides(known) != self.words)
+        return next(roles, None)
+
     @property
-    def role(self) -> Role | None:
-        words = self.words
-        for role, pattern in _VOCABULARY.items():
-            if any(re.fullmatch(pattern, word) for word in words):
-                return role
-        return None
+    def is_plain(self) -> bool:
+        """Whether the name says its role and nothing else: "counts", but not "total counts"."""
+        return self.role is not None and not self._besides(f"{_VOCABULARY[self.role]}|{_NEUTRAL}")
+
+    @property
+    def abscissa(self) -> str | None:
+        """Whether the column may hold a "time", a "field" or a "detuning"."""
+        named = self.role if self.role in _MEASURES.values() else None
+        measured = _MEASURES.get(self.unit.kind or "") if self.unit else None
+        # "counts/s" is a rate and "width (MHz)" no detuning, but "pulse width (us)" is a time.
+        if self.role in ("signal", "error") or (self.role == "width" and measured != "time"):
+            return None
+        return (named or measured) if self.is_plain else (measured or named)
 
     @property
     def subject(self) -> set[str]:
         """The words of an error column that say whose error it is."""
-        filler = _VOCABULARY["error"] + "|standard|stat|statistical|of|the|mean|dev|bars?|y"
-        filler += "|abs|absolute|rel|relative"
-        words = {word for word in self.words if not re.fullmatch(filler, word)}
+        filler = "standard|stat|statistical|of|the|mean|dev|bars?|y|abs|absolute|rel|relative"
+        words = set(self._besides(f"{_VOCABULARY['error']}|{filler}"))
         return words | {"t" for word in self.words if word.startswith(("xerr", "terr"))}
 
     def is_called(self, name: str) -> bool:
@@ -71,10 +89,13 @@ class Heading:
         if not stated.strip("-–"):
             return self
         if not self.unit_text or (self.unit is None and parse_unit(stated)):
-            return Heading(f"{self.text} ({stated})".strip(), self.name, stated)
+            return Heading(f"{self.text} ({stated})" if self.text else stated, self.name, stated)
         if parse_unit(stated) not in (None, self.unit):
             return replace(self, unit_text=f"{self.unit_text} or {stated}")
         return self
+
+    def _besides(self, pattern: str) -> list[str]:
+        return [word for word in self.words if not re.fullmatch(pattern, word)]
 
 
 def parse_heading(cell: str) -> Heading:

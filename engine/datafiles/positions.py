@@ -9,6 +9,7 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.datafiles.decimals import read_numbers
 from frozengas.engine.datafiles.headings import parse_heading
+from frozengas.engine.datafiles.summaries import before_summaries
 from frozengas.engine.datafiles.table import Table, read_table
 from frozengas.engine.phrases import listed, quoted
 from frozengas.engine.units.numerals import is_number
@@ -36,13 +37,17 @@ class Positions:
 
 
 def read_positions(path: Path) -> Positions:
-    """Read a table of positions. No row is ever skipped: a lost atom changes the physics."""
+    """Read a table of positions. A bad row is never skipped: a lost atom changes the physics."""
     table = read_table(path)
     for row in (*table.preamble, *table.header.rows[1:]):
         # A row with another separator than the rest is one cell, and must not pass for a title.
         numbers = sum(map(is_number, re.split(r"[\s,;|]+", row.text)))
         is_bare = not any(map(str.isalpha, row.text.replace("e", "").replace("E", "")))
-        if not row.comment and (sum(map(is_number, row.cells)) > 2 or (is_bare and numbers > 2)):
+        is_below = row.line > max((r.line for r in table.header.rows), default=0)
+        is_near = is_below and row in table.preamble[-1:] and len(row.cells) == table.shape.width
+        if not row.comment and (
+            sum(map(is_number, row.cells)) > 2 - is_near or (is_bare and numbers > 2)
+        ):
             raise table.error(
                 f"{quoted(row.text)} looks like an atom, but is not a row of the table. Write it "
                 "like the other rows, below the header, or start the line with #.",
@@ -61,6 +66,12 @@ def read_positions(path: Path) -> Positions:
         raise table.error(
             f"{quoted(row.text)} {cause}. Give x, y and z, or start the line with # if it is "
             "not an atom.",
+            row,
+        )
+    for row in table.rows[before_summaries(values) :][:1]:
+        raise table.error(
+            f"{quoted(row.text)} holds the means or sums of the rows above it. Delete it, or move "
+            "it to the second row if it is an atom.",
             row,
         )
     units = _units(table, columns)
@@ -88,7 +99,7 @@ def _named_axes(table: Table) -> list[int]:
 
 
 def _unnamed_axes(table: Table) -> list[int]:
-    stray = table.header.stray
+    stray = table.preamble[-1] if table.preamble else None
     if stray and len(_COORDINATES & set(parse_heading(stray.text).words)) > 1:
         raise table.error(f"{quoted(stray.text)} does not fit the columns below it. {_CURE}", stray)
     columns = list(table.shape.numeric)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from frozengas.engine.units.numerals import is_missing, is_number
+from frozengas.engine.units.spelling import parse_unit
 
 SPACES = " "
 """The separator that stands for any run of spaces and tabs."""
@@ -18,17 +19,23 @@ _LONGEST_QUOTE = 4  # in lines
 _COMMENT = re.compile(r"\s*(?:#+|%+|//+|!+) ?")
 _TRAILING_COMMENT = re.compile(r"\s(?:#|//)(?:\s.*|[a-z].*|)$")
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t\u3000]+)')
+_WITH_UNIT = re.compile(r"([-+−.,\d]+(?:[eE][-+]?\d+)?) ?([^\W\d].{0,20})")
+_LABVIEW = re.compile(r"^Separator([\t,])(?:Tab|Comma)", re.MULTILINE)
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """One line that is not empty. A comment's `text` and `cells` lack the comment sign."""
+    """One line that is not empty. A comment's `text` and `cells` lack the comment sign.
+
+    A cell such as "40 ns" is held as "40", with its unit in `units`.
+    """
 
     line: int
     text: str
     cells: list[str]
     comment: bool
+    units: dict[int, str]
 
     def cell(self, column: int) -> str:
         """The cell in a 0-based column; empty beyond the end of the row."""
@@ -41,6 +48,7 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     declared = _DECLARATION.fullmatch(lines[0][1]) if lines else None
     if declared:
         del lines[0]
+    declared = declared or _LABVIEW.search(text[:500])
     separator = declared[1] if declared else _elect([line for _, line in lines])
     rows = [_row(number, line, separator) for number, line in lines]
     rows = [row for row in rows if any(row.cells)]
@@ -59,6 +67,12 @@ def split_cells(line: str, separator: str) -> list[str]:
     if '"' in line and separator != '"' and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return [_without_single_quotes(cell.strip()) for cell in cells]
+
+
+def without_unit(cell: str) -> tuple[str, str]:
+    """A number and its unit; any other cell as it is, and no unit."""
+    match = _WITH_UNIT.fullmatch(cell)
+    return (match[1], match[2]) if match and parse_unit(match[2]) else (cell, "")
 
 
 def _without_single_quotes(cell: str) -> str:
@@ -102,6 +116,7 @@ def _vote(line: str) -> str | None:
     def digits(separator: str) -> int:
         cells = split_cells(_TRAILING_COMMENT.sub("", line[:2000]), separator)
         # 0,5 897,6 holds two numbers, and not 5 897 between commas.
+        cells = [without_unit(cell)[0] for cell in cells]
         numbers = [c for c in cells if is_number(c) and not (separator == "," and " " in c)]
         return sum(map(str.isdigit, "".join(numbers))) if len(numbers) > 1 else 0
 
@@ -113,13 +128,16 @@ def _row(number: int, line: str, separator: str) -> Row:
     if sign := _COMMENT.match(line):
         first = split_cells(line, separator)[0]
         if not is_missing(first):  # #N/A is a spreadsheet's cell, not a comment.
-            return Row(number, line[sign.end() :], split_cells(line[sign.end() :], separator), True)
+            text = line[sign.end() :]
+            return Row(number, text, split_cells(text, separator), True, {})
     cells = split_cells(line, separator)
     if ("#" in line or "//" in line) and '"' not in line:
         shorter = split_cells(_TRAILING_COMMENT.sub("", line), separator)
         if any(map(is_number, shorter)):  # In a header, # is a word: "shot # (all)".
             cells = shorter
-    return Row(number, line, cells, False)
+    parts = [without_unit(cell) for cell in cells]
+    units = {column: unit for column, (_, unit) in enumerate(parts) if unit}
+    return Row(number, line, [cell for cell, _ in parts], False, units)
 
 
 def _padded_with_tabs(rows: list[Row]) -> bool:

@@ -2,20 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from frozengas.engine.datafiles.decoding import read_text
-from frozengas.engine.datafiles.header import (
-    Header,
-    Shape,
-    aligned_headings,
-    find_header,
-    names_abscissa,
-)
+from frozengas.engine.datafiles.header import Header, Shape, find_header, names_in
 from frozengas.engine.datafiles.headings import Heading
 from frozengas.engine.datafiles.splitting import SPACES, Row, split_rows
+from frozengas.engine.datafiles.summaries import labeled_summaries
+from frozengas.engine.datafiles.timebase import TimeBase, find_time_base
 from frozengas.engine.errors import InputError
 from frozengas.engine.phrases import quoted
 from frozengas.engine.units.numerals import is_missing, is_number, readings
@@ -28,7 +25,10 @@ _MOST_SETTINGS = 5  # rows of bare numbers that an instrument may put above its 
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` has every line from the header on, good or bad, other than the `comments`."""
+    """`rows` are the lines below the header, good or bad, other than `comments` and `summaries`.
+
+    `option` spells an option, such as "time_unit", as the user would give it.
+    """
 
     path: Path
     shape: Shape
@@ -36,10 +36,19 @@ class Table:
     preamble: list[Row]
     rows: list[Row]
     comments: list[Row]
+    summaries: list[Row]
+    base: TimeBase | None
+    option: Callable[[str], str]
 
     def heading(self, column: int) -> Heading:
         headings = self.header.headings
         return headings[column] if column < len(headings) else Heading()
+
+    def headed(self, column: int, heading: Heading) -> "Table":
+        """This table with one heading changed."""
+        count = max(column + 1, len(self.header.headings))
+        headings = tuple(heading if c == column else self.heading(c) for c in range(count))
+        return replace(self, header=replace(self.header, headings=headings))
 
     def cite(self, column: int) -> str:
         """A 0-based column as a message names it: column 1 ("time (us)")."""
@@ -53,34 +62,46 @@ class Table:
         """Whether the cells are sure to be in their columns. Between spaces, a gap shifts them."""
         return self.shape.separator != SPACES or len(row.cells) > self.shape.numeric[-1]
 
+    def unit_in(self, row: Row, column: int) -> str:
+        """The unit of one number, in its cell or in the next, as in the row "40 ns 897.6"."""
+        return row.units.get(column) or row.cell(column + 1)
 
-def read_table(path: Path, wanted: Sequence[str] = ()) -> Table:
+
+def read_table(path: Path, wanted: Sequence[str] = (), option: Callable[[str], str] = str) -> Table:
     """The one table in a file. `wanted` are names that the user expects in its header."""
     rows, separator = split_rows(read_text(path))
-    shape = _shape(path, rows, separator)
+    # pandas calls nameless columns 0, 1, …, and leaves the cell above its index empty.
+    if rows and len(rows[0].cells) > 2 and rows[0].cells == ["", *_numbering(rows[0])[:-1]]:
+        del rows[0]
+    base = find_time_base(rows, separator)
+    shape = _shape(path, rows, separator, base)
     start = _start(rows, shape)
     header = find_header(rows[:start], shape, wanted)
-    if not header.headings and _has_row_names(rows[start:]):
-        header = _beside_row_names(rows[:start], shape) or header
-    table = Table(
-        path,
-        shape,
-        header,
-        preamble=[row for row in rows[:start] if row not in header.rows],
-        rows=[row for row in rows[start:] if not row.comment],
-        comments=[row for row in rows[start:] if row.comment],
-    )
+    plain = [row for row in rows[start:] if not row.comment]
+    summaries = labeled_summaries(plain)
+    lines = {row.line for row in (*summaries, *header.rows)}
+    above, data = ([r for r in part if r.line not in lines] for part in (rows[:start], plain))
+    comments = [row for row in rows[start:] if row.comment]
+    table = Table(path, shape, header, above, data, comments, summaries, base, option)
     _refuse_second_table(table, rows[start:])
     _refuse_overflow(table)
     _refuse_numbered_header(table)
-    return _with_unit_columns(table)
+    for column in shape.numeric:
+        texts = {table.unit_in(row, column): 0 for row in data if is_number(row.cell(column))}
+        if (units := list(filter(None, texts))) and all(map(parse_unit, units)):
+            table = table.headed(column, table.heading(column).with_unit(units[0]))
+    return table
 
 
-def _shape(path: Path, rows: list[Row], separator: str) -> Shape:
+def _shape(path: Path, rows: list[Row], separator: str, base: TimeBase | None) -> Shape:
     if not rows:
         raise InputError(f"{path}: the file is empty. Check that the export finished.")
     plain = [row for row in rows if not row.comment]
-    data = [row for row in plain if sum(map(is_number, row.cells)) > 1]
+    least, sizes = 1 if base else 2, [sum(map(is_number, row.cells)) for row in plain]
+    data = [row for row, size in zip(plain, sizes, strict=True) if size >= least]
+    # Settings, which start with a word and have a line of words below them, do not count.
+    end = max((r.line for r, n in zip(plain, sizes, strict=True) if data and not n), default=0)
+    data = [r for r in data if r.line > end or is_number(r.cells[0]) or end > data[-1].line]
     data = data[:: len(data) // _SAMPLE + 1]
     counts = Counter(i for row in data for i, cell in enumerate(row.cells) if is_number(cell))
     numeric = sorted(column for column, count in counts.items() if 2 * count >= len(data))
@@ -90,7 +111,7 @@ def _shape(path: Path, rows: list[Row], separator: str) -> Shape:
             f"{path}: there are no rows of numbers; it ends with {quoted(last.text)}. Check that "
             "the export finished."
         )
-    if len(numeric) < 2:
+    if len(numeric) < least:
         raise InputError(
             f"{path}: found no two columns of numbers; line {last.line} reads {quoted(last.text)}. "
             "Give each quantity a column of bare numbers, with its unit in the header, and "
@@ -102,94 +123,61 @@ def _shape(path: Path, rows: list[Row], separator: str) -> Shape:
 
 def _start(rows: list[Row], shape: Shape) -> int:
     """The index of the first row of data, counting bad rows that come before the first good one."""
-    good = (index for index, row in enumerate(rows) if _is_good(row, shape))
-    start = next(good, len(rows))
-    if not names_abscissa(find_header(rows[:start], shape).headings):
-        for index in range(start, min(start + _MOST_SETTINGS + 1, len(rows) - 1)):
-            if not rows[index].comment and _is_header(rows[index], shape):
-                start = next((later for later in good if later > index), start)
-                break
-    for index in reversed(range(start)):
-        row = rows[index]
-        if row.comment:
-            if _is_header(row, shape):
-                break
-            continue
-        cells = [row.cell(column) for column in shape.numeric]
-        has_data = any(map(is_number, cells)) or any(
-            is_missing(cell) and any(map(str.isalpha, cell)) for cell in cells
-        )
-        # In "us,n/a" or "time,1", the cell that looks like data is part of a header.
-        if not has_data or _is_header(row, shape) or any(map(parse_unit, cells)):
+    good = [index for index, row in enumerate(rows) if _is_good(row, shape)]
+    if not good:
+        return len(rows)
+    start, is_labeled = good[0], bool(rows[good[len(good) // 2]].cell(0))
+    # Settings can look like data. Names below them give them away, if they are few and have no
+    # names of their own, or if they have labels where the data have none.
+    few = 0 if find_header(rows[:start], shape).weight() else _MOST_SETTINGS
+    for count, (before, index) in enumerate(pairwise(good), 1):
+        if count > few and (is_labeled or not rows[before].cell(0)):
             break
-        start = index
+        between = [row for row in rows[before + 1 : index] if not row.comment]
+        if between and (count > few or find_header(between, shape).weight()):
+            start = index
+    while start:
+        row = rows[start - 1]
+        cells = [row.cell(column) for column in shape.numeric]
+        has_data = is_number(cells[0]) or all(is_number(c) or is_missing(c) for c in cells)
+        has_data = has_data and any(map(str.isalnum, "".join(cells)))
+        is_setting = not is_labeled and row.cell(0)
+        if row.comment or not has_data or is_setting:
+            break
+        start -= 1
     return start
-
-
-def _has_row_names(rows: list[Row]) -> bool:
-    """R's write.table starts each row with its number in quotes, and puts no name above these."""
-    return all(
-        row.text.startswith(f'"{number}"') and row.text.count('"') == 2
-        for number, row in enumerate(rows, 1)
-    )
-
-
-def _beside_row_names(above: list[Row], shape: Shape) -> Header | None:
-    rest = Shape(shape.separator, tuple(c - 1 for c in shape.numeric[1:]), shape.width - 1)
-    header = find_header(above, rest)
-    return replace(header, headings=(Heading(), *header.headings)) if header.headings else None
 
 
 def _is_good(row: Row, shape: Shape) -> bool:
     cells = [row.cell(column) for column in shape.numeric]
-    return (
-        not row.comment
-        and sum(map(is_number, cells)) > 1
-        and all(is_number(cell) or is_missing(cell) for cell in cells)
-        and not _is_pandas_header(row)
-    )
-
-
-def _is_pandas_header(row: Row) -> bool:
-    """pandas calls nameless columns 0, 1, …, and leaves the cell above its index empty."""
-    return row.line == 1 and len(row.cells) > 2 and row.cells == ["", *_numbering(row)[:-1]]
+    others = [cell for cell in cells if not is_number(cell)]
+    is_full = len(cells) - len(others) >= min(len(cells), 2) and all(map(is_missing, others))
+    return is_full and not row.comment
 
 
 def _numbering(row: Row) -> list[str]:
     return [str(column) for column in range(len(row.cells))]
 
 
-def _is_header(row: Row, shape: Shape) -> bool:
-    if is_number(row.cell(shape.numeric[0])):
-        return False
-    headings = aligned_headings(row, shape)
-    over_numbers = [headings[column] for column in shape.numeric] if headings else []
-    return (
-        names_abscissa(over_numbers)
-        or any(heading.unit for heading in over_numbers)
-        or _is_pandas_header(row)
-    )
-
-
 def _refuse_second_table(table: Table, rows: list[Row]) -> None:
     """Another header may bring other units or another order. The same header again does not."""
-    known = [row.cells for row in table.header.rows]
-    first = table.shape.numeric[0]
-    suspect = None
+    known, suspect = table.header, None
     for row in rows:
-        if is_number(row.cell(first)):
+        if is_number(row.cell(table.shape.numeric[0])):
             if suspect and _is_good(row, table.shape):
                 raise table.error(
                     f"{quoted(suspect.text)} starts a second table. Save each table in a file "
                     "of its own, or delete that line if it is only a remark.",
                     suspect,
                 )
-        elif not suspect and row.cells not in known and not any(map(is_number, row.cells)):
-            headings = aligned_headings(row, table.shape)
-            has_unit = any(heading.unit or parse_unit(heading.text) for heading in headings)
-            same_name = any(h.is_called(g.name) for h in headings for g in table.header.headings)
-            is_named = names_abscissa(headings) and (same_name or not table.header.headings)
-            if has_unit or (is_named and not row.comment):
+        elif not suspect and (table.base or all(row.cells != old.cells for old in known.rows)):
+            names = names_in(row, table.shape)
+            is_named = any(
+                (h.abscissa or h.role == "axis")
+                and (not known.headings or any(g.is_called(h.name) for g in known.headings))
+                for h in names
+            )
+            if any(h.unit or parse_unit(h.text) for h in names) or (is_named and not row.comment):
                 suspect = row
 
 
@@ -230,28 +218,3 @@ def _refuse_numbered_header(table: Table) -> None:
             "names, or put a line of names above it if it is data.",
             first,
         )
-
-
-def _with_unit_columns(table: Table) -> Table:
-    """Takes the unit from a column of its own, as in the row "40 ns 897.6"."""
-    headings = [table.heading(column) for column in range(table.shape.width)]
-    headings += table.header.headings[len(headings) :]
-    found = False
-    for column in table.shape.numeric:
-        if column + 1 in table.shape.numeric:
-            continue
-        beside = {row.cell(column + 1): row for row in table.rows if is_number(row.cell(column))}
-        units = {parse_unit(cell) for cell in beside if cell}
-        if not units or None in units:
-            continue
-        texts = [cell for cell in beside if cell]
-        if len(units) > 1:
-            raise table.error(
-                f"the unit of {table.cite(column)} changes from row to row "
-                f"({quoted(texts[0])}, {quoted(texts[-1])}). Write all rows in one unit.",
-                beside[texts[-1]],
-            )
-        headings[column], found = headings[column].with_unit(texts[0]), True
-    return (
-        replace(table, header=replace(table.header, headings=tuple(headings))) if found else table
-    )

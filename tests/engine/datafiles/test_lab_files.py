@@ -13,7 +13,7 @@ ROUNDING = 1e-15
 def assert_equals_clean_file(measurement: Measurement) -> None:
     time, signal = np.loadtxt(LAB / "clean.csv", delimiter=",", skiprows=1, unpack=True)
     assert len(time) == 126
-    np.testing.assert_allclose(measurement.time, time, rtol=ROUNDING)
+    np.testing.assert_allclose(measurement.x, time, rtol=ROUNDING)
     np.testing.assert_array_equal(measurement.value, signal)
     assert measurement.error is None
 
@@ -37,13 +37,13 @@ def test_file_gives_the_clean_rows(name: str, label: str, note: str) -> None:
 
 
 def test_file_without_unit_asks_for_one() -> None:
-    with pytest.raises(InputError, match=r"no-unit\.csv: column 1 .* --time-unit"):
+    with pytest.raises(InputError, match=r"no-unit\.csv: column 1 .* time_unit"):
         read_measurement(LAB / "no-unit.csv")
     assert_equals_clean_file(read_measurement(LAB / "no-unit.csv", time_unit="us"))
 
 
 def test_metadata_beside_the_data_asks_for_columns() -> None:
     path = LAB / "metadata-beside-data.csv"
-    with pytest.raises(InputError, match=r"beside the data.*--columns 4,5.*--time-unit"):
+    with pytest.raises(InputError, match=r"beside the data.*columns 4,5.*time_unit"):
         read_measurement(path)
     assert_equals_clean_file(read_measurement(path, columns="4,5", time_unit="s"))

@@ -47,6 +47,8 @@ SAME_TABLE = {
     "origin": "Time,Signal\nus,V\nfirst,cold\n" + ROWS,
     "channel number": "time (us),1\n" + ROWS,
     "unit in each row": "0.5 us 897.5\n2 us 1025",
+    "unit in each cell": "t,S\n0.5us,897.5\n2 us,1025",
+    "unit that changes": "500 ns 897.5\n2 us 1025",
     "reversed": "SIGNAL,TIME (US)\n897.5,0.5\n1025,2",
     "pandas index": ",t_us,S\n7,0.5,897.5\n3,2,1025",
     "named index": "#,t_us,S\n1,0.5,897.5\n2,2,1025",
@@ -58,7 +60,7 @@ SAME_TABLE = {
 @pytest.mark.parametrize("text", SAME_TABLE.values(), ids=SAME_TABLE)
 def test_layout_gives_the_same_rows(save: Save, text: str) -> None:
     measurement = read_measurement(save(text))
-    assert measurement.time.tolist() == [0.5, 2]
+    assert measurement.x.tolist() == [0.5, 2]
     assert measurement.value.tolist() == [897.5, 1025]
     assert measurement.error is None
 
@@ -74,7 +76,6 @@ def test_layout_gives_the_same_rows(save: Save, text: str) -> None:
         ("t/us,S,2 sigma\n0,1,3\n1,2,3", "standard errors"),
         ("t/us,S,σ²\n0,1,3\n1,2,3", "standard errors"),
         ("t/us,S,95% error\n0,1,3\n1,2,3", "standard errors"),
-        ("t,S\n40 ns,1\n80 ns,2", "bare numbers"),
         ("t/us;S\n1;1.234\n2;1.456", r'line 2: "1.234" in column 2 .* 1.234 or 1234'),
         ("t/us\tS\n1\t1,234\n2\t1,456", "1.234 or 1234"),
         ('t/us,S\n1,"1,234"\n2,987', "1.234 or 1234"),
@@ -86,7 +87,6 @@ def test_layout_gives_the_same_rows(save: Save, text: str) -> None:
         ("t/us,S\n0,1\n1,2\nt/ns,S\n0,1\n1,2", "line 4: .* second table"),
         ("# t/us S\n0 1\n1 2\n# t/ns S\n0 1", "line 4: .* second table"),
         ("t/us,S\n0,1\n1,2\nS,t\n0,1\n1,2", "second table"),
-        ("960 ns 5\n1 us 6", "changes from row to row"),
         ("0,1\n0.0,897.5\n0.5,900.0", "numbers of the columns"),
     ],
 )
@@ -106,12 +106,12 @@ def test_doubtful_layout_is_refused(save: Save, text: str, message: str) -> None
 )
 def test_header_is_found_above_remarks_and_beside_row_names(save: Save, text: str) -> None:
     measurement = read_measurement(save(text))
-    assert (measurement.time.tolist(), measurement.value.tolist()) == ([0.04, 0.08], [7, 9])
+    assert (measurement.x.tolist(), measurement.value.tolist()) == ([0.04, 0.08], [7, 9])
 
 
 @pytest.mark.parametrize("above", ["log time (us),S", "# wait (us) 3\n# Monday"])
 def test_unit_of_something_else_is_not_taken_for_that_of_the_time(save: Save, above: str) -> None:
-    with pytest.raises(InputError, match="--time-unit"):
+    with pytest.raises(InputError, match="time_unit"):
         read_measurement(save(f"{above}\n0,7\n1,9"))
 
 
@@ -165,7 +165,7 @@ def test_written_table_comes_back_or_is_ambiguous(
         assert any(len(cell.partition(".")[2]) == 3 for row in cells for cell in row)
     else:
         expected = sorted(((float(t), float(s)) for t, s in cells), key=lambda row: row[0])
-        assert list(zip(measurement.time, measurement.value, strict=True)) == expected
+        assert list(zip(measurement.x, measurement.value, strict=True)) == expected
 
 
 PIECES = [*',;\t |"#()\n\n\n', "0", "1", "2.5", "1,234", "t", "x", "y", "z", "us", "err", "NaN"]

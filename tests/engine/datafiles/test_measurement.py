@@ -26,7 +26,7 @@ THREE = "\n0.5,10,2\n1.5,20,4\n"
     ],
 )
 def test_time_is_converted_to_microseconds(save: Save, heading: str, microseconds: float) -> None:
-    assert read_measurement(save(f"{heading},S\n1,5")).time == pytest.approx([microseconds])
+    assert read_measurement(save(f"{heading},S\n1,5")).x == pytest.approx([microseconds])
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_time_is_converted_to_microseconds(save: Save, heading: str, microsecond
     ["time", "times", "t (?s)", "t_?s", "t (10 ns)", "t x1000 (s)", "t (1e-6) s", "t (MHz)"],
 )
 def test_unclear_time_unit_is_asked_for(save: Save, heading: str) -> None:
-    with pytest.raises(InputError, match=r"column 1 .*--time-unit"):
+    with pytest.raises(InputError, match=r"column 1 .*time_unit"):
         read_measurement(save(f"{heading},S\n1,5"))
 
 
@@ -45,8 +45,8 @@ def test_header_and_unit_row_must_agree(save: Save) -> None:
 
 def test_option_wins_over_header_with_a_note(save: Save) -> None:
     measurement = read_measurement(save("t (us),S\n2,5"), time_unit="40 ns")
-    assert measurement.time == pytest.approx([0.08])
-    assert '--time-unit 40 ns overrides "us" in the header.' in measurement.notes
+    assert measurement.x == pytest.approx([0.08])
+    assert 'time_unit 40 ns overrides "us" in the header.' in measurement.notes
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_width_and_error_become_megahertz(save: Save, heading: str, megahertz: f
 @pytest.mark.parametrize("heading", ["width", "width (1/us)", "width (mHz)", "HWHM (MHz)"])
 def test_unclear_width_unit_is_asked_for(save: Save, heading: str) -> None:
     path = save(f"t/us,{heading}\n1,6")
-    with pytest.raises(InputError, match="--width-unit"):
+    with pytest.raises(InputError, match="width_unit"):
         read_measurement(path, observable="width")
     assert read_measurement(path, observable="width", width_unit="kHz").value == [0.006]
 
@@ -115,7 +115,7 @@ def test_only_error_column_may_come_first(save: Save) -> None:
         ("t/us,signal,error (95%)" + THREE, "not seem to hold standard errors"),
         ("t/us,signal (V),error (mA)" + THREE, "cannot be converted"),
         ("t/us,signal,field\n0,,3\n1,,3", "has no value"),
-        ("t/us,FWHM (MHz)\n0,1\n1,2", "--observable width"),
+        ("t/us,FWHM (MHz)\n0,1\n1,2", "observable width"),
         ("index,signal\n0,5\n1,6", "no column is named as a time"),
         ("9,0\n12,1\n13,2\n15,3\n15,4", "either may be the time"),
         ("# dwell time\n0 9\n1 12\n2 13\n3 15\n4 15", "either may be the time"),
@@ -124,7 +124,7 @@ def test_only_error_column_may_come_first(save: Save) -> None:
     ],
 )
 def test_unclear_columns_are_asked_for(save: Save, text: str, cause: str) -> None:
-    with pytest.raises(InputError, match=cause + ".*--columns"):
+    with pytest.raises(InputError, match=cause + ".*columns"):
         read_measurement(save(text), time_unit="us")
 
 
@@ -157,7 +157,7 @@ def test_wrong_columns_option_is_explained(save: Save, columns: str, cause: str)
 
 def test_sorting_keeps_repeats_in_order_and_negative_times(save: Save) -> None:
     measurement = read_measurement(save("t/us,S,err\n1,9,1\n−1,8,2\n1,7,3\n0,6,4"))
-    assert measurement.time.tolist() == [-1, 0, 1, 1]
+    assert measurement.x.tolist() == [-1, 0, 1, 1]
     assert measurement.value.tolist() == [8, 6, 9, 7]
     assert measurement.error == pytest.approx([2, 4, 1, 3])
 
