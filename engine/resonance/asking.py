@@ -17,7 +17,7 @@ from frozengas.engine.resonance.dipoles import State
 from frozengas.engine.resonance.levels import Levels
 from frozengas.engine.resonance.names import state_name
 
-_FOLDER = "resonances-1"  # Count up when the same question would get another answer.
+_FOLDER = "resonances-2"  # Count up when the same question would get another answer.
 _PATIENCE = 900  # seconds to wait for another process, which may be suspended
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -26,19 +26,17 @@ def levels_of(atom: str, states: Sequence[State]) -> Levels:
     """For the states a, b, c and d. The order within either pair makes no difference."""
     import filelock
 
-    names = [*sorted(map(state_name, states[:2])), *sorted(map(state_name, states[2:]))]
-    stem = "-".join([atom, *names]).replace("/2", "").replace(" mj=", "m")
-    path = cache.folder() / _FOLDER / f"{stem}.json"
-    if levels := _read(path):
+    if levels := cached_levels(atom, states):
         return levels
+    path = _path(atom, states)
     with contextlib.ExitStack() as stack:
         # The lock only saves work, so a file system that has none is no obstacle.
         with contextlib.suppress(OSError, NotImplementedError):
             path.parent.mkdir(exist_ok=True)
             stack.enter_context(filelock.FileLock(path.with_suffix(".lock"), _PATIENCE))
-        if levels := _read(path):
+        if levels := cached_levels(atom, states):
             return levels
-        answer = _ask(atom, names)
+        answer = _ask(atom, _names(states))
         with contextlib.suppress(OSError):  # nor is a full one
             draft = path.with_suffix(f".{os.uname().nodename}-{os.getpid()}")
             stack.callback(draft.unlink, missing_ok=True)
@@ -47,11 +45,20 @@ def levels_of(atom: str, states: Sequence[State]) -> Levels:
     return Levels(**json.loads(answer))
 
 
-def _read(path: Path) -> Levels | None:
+def cached_levels(atom: str, states: Sequence[State]) -> Levels | None:
     try:
-        return Levels(**json.loads(path.read_text(encoding="utf-8")))
+        return Levels(**json.loads(_path(atom, states).read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):
         return None
+
+
+def _names(states: Sequence[State]) -> list[str]:
+    return [*sorted(map(state_name, states[:2])), *sorted(map(state_name, states[2:]))]
+
+
+def _path(atom: str, states: Sequence[State]) -> Path:
+    stem = "-".join([atom, *_names(states)]).replace("/2", "").replace(" mj=", "m")
+    return cache.folder() / _FOLDER / f"{stem}.json"
 
 
 def _ask(atom: str, names: Sequence[str]) -> str:

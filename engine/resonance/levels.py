@@ -2,8 +2,8 @@
 
 At each field, a level is the eigenstate that has most of its state at zero field. That share is
 its weight. It passes through narrow avoided crossings, as cesium's s states do on their way into
-the neighboring manifold. It has lost its identity where its weight stays below ½, or where a broad
-avoided crossing turns it into another state.
+the neighboring manifold. It has lost its identity where its weight stays below 0.4, or where a
+broad avoided crossing turns it into another state.
 """
 
 import itertools
@@ -15,7 +15,7 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray
 
-_LEAST_WEIGHT = 0.5
+_LEAST_WEIGHT = 0.4  # Sodium's ns + ns resonances, which are well known, lie at about ½.
 _LEAST_OVERLAP = 0.8  # squared, of a level with itself at a slightly weaker field
 _STEP = 1.08
 _TRIES = 3  # A crossing is narrow if the level is itself again within so many steps.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from frozengas.engine.errors import InputError
-from frozengas.engine.resonance.asking import levels_of
+from frozengas.engine.resonance.asking import cached_levels, levels_of
 from frozengas.engine.resonance.dipoles import State
 from frozengas.engine.resonance.levels import Levels
 from frozengas.engine.resonance.names import pair_name, read_atom, read_state, state_name
@@ -25,6 +25,7 @@ _EXAMPLES = {
     "stark": "[[0, -90.2], [2, -59.4], [4, 32.7]]",
 }
 _RYDBERG = range(10, 201)
+_CROSSED = 4  # Final states change places if that makes the transfer so many times as strong.
 
 
 def complete(table: Mapping[str, Any], fields: Sequence[float] = ()) -> dict[str, Any]:
@@ -45,7 +46,7 @@ def complete(table: Mapping[str, Any], fields: Sequence[float] = ()) -> dict[str
         _check_rydberg(a, b, c, d)
         known = levels_of(atom, (a, b, c, d))
         if radial is None:
-            if crossed_share(known, a, b, c, d) > 1:
+            if crossed_share(known, a, b, c, d) > _CROSSED:
                 c, d = d, c
             radial = [float(f"{value:.7g}") for value in _integrals(known, a, b, c, d)]
         if stark is None:
@@ -53,6 +54,9 @@ def complete(table: Mapping[str, Any], fields: Sequence[float] = ()) -> dict[str
     names = [state_name(state) for state in (a, b, c, d)]
     done = dict(zip(_EXAMPLES, (atom, names[:2], names[2:], radial, stark), strict=True))
     transfer = Transfer.of(done)
+    if levels is None and not transfer.covers(fields):  # A stored job may be given new fields.
+        cached = cached_levels(atom, transfer.states)
+        levels = cached if cached and _rows(cached, a, b, c, d) == stark else None
     _check_crossing(transfer, levels)
     _check_fields(transfer, fields, levels)
     return done
