@@ -21,6 +21,7 @@ from frozengas.engine.clouds.sampler import Sampler
 from frozengas.engine.solvers.sparse.planning import plan
 from frozengas.engine.solvers.sparse.problem import Problem
 from frozengas.engine.solvers.sparse.solver import Solver
+from frozengas.engine.spec import shape_of
 
 DETUNING = np.array([-8.0, -4, 0, 4, 8])
 # For each u and last time: the pairs of clouds at each step from N to 2N.
@@ -45,7 +46,7 @@ def inner_half(clouds):
 
 def step(u, last, atoms, pairs):
     """The signal at 2N, and its gain over N with the standard error: (3, detuning, time)."""
-    sampler = Sampler(Job(cloud={"atoms": 2 * atoms}, run={"seed": atoms}))
+    sampler = Sampler(shape_of(Job(cloud={"atoms": 2 * atoms})), atoms)
     problems = [
         Problem(n, "aligned", 0.0, np.array([float(u)]), DETUNING, times(last), "auto")
         for n in (atoms, 2 * atoms)

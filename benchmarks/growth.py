@@ -50,7 +50,7 @@ def run(job):
 
 def forecast(job):
     with mock.patch("time.perf_counter", time.process_time):
-        return preflight.seconds_per_realization(job)[0], preflight.memory(job).master
+        return preflight.forecast(job).seconds, preflight.memory(job).master
 
 
 def main():

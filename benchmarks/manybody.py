@@ -19,8 +19,10 @@ from threadpoolctl import threadpool_limits
 import frozengas
 from frozengas.engine.clouds.sampler import Sampler
 from frozengas.engine.kernels.couplings import couplings
-from frozengas.engine.models import MODELS
 from frozengas.engine.runs import preflight
+from frozengas.engine.solvers import plan_of
+from frozengas.engine.solvers.manybody.realizations import Realizations
+from frozengas.engine.spec import shape_of
 
 U, W = 4.0, 0.25
 ATOMS = 7  # s atoms, and as many s′ atoms
@@ -31,6 +33,7 @@ SIZES = [
     ("rubidium", {"atoms": 100, "primed": 2}),
     ("cesium", {"atoms": 12}),
     ("spin", {"atoms": 12}),
+    ("spin", {"atoms": 5, "primed": 5}),
 ]
 
 
@@ -60,8 +63,8 @@ class Product:
 
     def __init__(self, times):
         self.job = job_of("rubidium", {"atoms": ATOMS, "primed": ATOMS}, times)
-        self.sampler = Sampler(self.job)
-        self.model = MODELS["rubidium"](self.job, self.sampler)
+        self.sampler = Sampler(shape_of(self.job), self.job.run.seed)
+        self.model = Realizations(self.job)
         self.solve(0)  # loads the kernels
 
     def solve(self, realization, method="propagate"):
@@ -158,9 +161,9 @@ def sizes(count=3):
         seconds, peak = command(job)
         row(
             f"`{model}`, {' + '.join(map(str, cloud.values()))} atoms",
-            f"{MODELS[model].plan(job).dimension:,}",
+            f"{plan_of(job).dimension:,}",
             f"{seconds:.0f} s",
-            f"{count * preflight.seconds_per_realization(job)[0]:.0f} s",
+            f"{count * preflight.forecast(job).seconds:.0f} s",
             preflight.size(peak),
             preflight.size(preflight.memory(job).master),
         )

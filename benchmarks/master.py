@@ -17,7 +17,6 @@ from pathlib import Path
 from frozengas import Job
 from frozengas.bundled import bundled_jobs
 from frozengas.engine import machine
-from frozengas.engine.models import MODELS
 from frozengas.engine.runs import preflight
 from frozengas.engine.runs.checkpoints import Checkpoints
 from frozengas.engine.runs.simulation import Simulation
@@ -25,6 +24,7 @@ from frozengas.engine.scheduler import launching, master
 from frozengas.engine.scheduler.dealer import Dealer
 from frozengas.engine.scheduler.launchers import launch
 from frozengas.engine.scheduler.team import lead
+from frozengas.engine.solvers import plan_of
 from frozengas.engine.store.ledger import Ledger
 from frozengas.engine.store.output import claim
 from frozengas.engine.store.record import Record
@@ -99,7 +99,7 @@ def checkpoint_seconds(tally):
 def project(ranks, realization, report, checkpoint):
     """The shares of a run in which the workers compute, and in which the master is busy."""
     interval, workers = JOB.run.checkpoint_interval, ranks - 1
-    dealer = Dealer(workers, MODELS[JOB.model].plan(JOB).batch, interval / 2)
+    dealer = Dealer(workers, plan_of(JOB).batch, interval / 2)
     dealer.offer(Ledger().missing(round(workers * RUN_SECONDS / realization)))
     arrivals = [(0.0, worker, 0) for worker in range(workers)]
     now = busy = saved = 0.0
@@ -121,7 +121,7 @@ def project(ranks, realization, report, checkpoint):
 def main():
     tally = real_tally()
     size = len(pickle.dumps(tally))
-    realization = preflight.seconds_per_realization(JOB)[0]
+    realization = preflight.forecast(JOB).seconds
     report, (checkpoint, file_size) = report_seconds(), checkpoint_seconds(tally)
     remote, interval = report + size / NETWORK, JOB.run.checkpoint_interval
     print(f"The thesis job on {machine.cpu_name()}\n\n| Measured | |\n|---|---|")

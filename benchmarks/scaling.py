@@ -49,7 +49,7 @@ def measure(realizations, ranks=1, copies=1):
 def main():
     measure(FEW)  # fills the kernel cache
     job = Job.from_file(bundled_jobs()["thesis"])
-    many = FEW * max(1, round(SECONDS / preflight.seconds_per_realization(job)[0] / FEW))
+    many = FEW * max(1, round(SECONDS / preflight.forecast(job).seconds / FEW))
     one, two = measure(many), measure(many, ranks=2)
     apart = measure(many // 2, copies=2)[0]
     print(f"The thesis job on {machine.cpu_name()}\n")

@@ -12,7 +12,7 @@ import numpy as np
 
 import frozengas
 from frozengas import Job, analytic
-from frozengas.predictions.theory import Pairs
+from frozengas.predictions.theory import Theory
 from frozengas.validation import rise, validate
 
 SWEEP = {"detuning": [0, 2, 8], "time": {"start": 0, "stop": 15, "points": 31}}
@@ -71,7 +71,7 @@ def million() -> None:
     for cloud in ({"atoms": 100}, FEW | {"shape": "box"}, FEW | CIGAR | {"probe": "random"}):
         result = frozengas.run(Job(cloud=cloud, sweep=SWEEP, run={"realizations": 10**6}))
         report = validate(result)
-        exact = Pairs(result.job).gases[0].signal(result.detuning[:, None], result.time)
+        exact = Theory(result.job).gases[0].signal(result.detuning[:, None], result.time)
         infinite = analytic.signal(result.detuning[:, None], result.time)
         print(
             f"  {cloud}: {'pass' if report.passed else 'FAIL'}; signal within "
@@ -124,9 +124,9 @@ def initial_rise() -> None:
             sweep=sweep if model == "sparse" else few,
             run={"realizations": realizations},
         )
-        result, pairs = frozengas.run(job), Pairs(job)
-        point = pairs.rivalry[:, None, None], job.detuning[:, None], job.time
-        expected = pairs.signal(pairs.gases[0], *point[1:])
+        result, known = frozengas.run(job), Theory(job)
+        point = known.rivalry[:, None, None], job.detuning[:, None], job.time
+        expected = known.signal(known.gases[0], *point[1:])
         bound = expected * rise.rise_bound(*point)
         resolved = rise.is_early(*point) & (bound > 5 * result.signal_error)
         used = np.abs(result.signal - expected)[resolved] / bound[resolved]

@@ -1,11 +1,11 @@
 """The sections of a job, with the type, range and default of every key."""
 
+import math
 from functools import partial
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, PlainValidator
 
-from frozengas.engine.clouds import SHAPES
 from frozengas.engine.units import lab, values
 from frozengas.engine.units.values import Grid, Range
 
@@ -31,16 +31,16 @@ def _triple(value: Any, parser: Any, example: str) -> Triple:
 
 
 def _aspect(value: Any) -> Triple:
-    aspect = _triple(value, values.positive, "[1, 1, 5]")
+    aspect = _triple(values.proportions(value), values.positive, "[1, 1, 5]")
     if max(aspect) > 1e9 * min(aspect):
         raise ValueError(f"the widths in {values.shown(value)} differ by more than a factor 1e9.")
     return aspect
 
 
-def _positions(value: Any) -> tuple[Triple, ...]:
+def _rows(value: Any) -> tuple[Triple, ...]:
     rows = values.sequence(value)
     if rows is None:
-        raise ValueError(f"expected a list of [x, y, z] or a path, not {values.shown(value)}.")
+        raise ValueError(f"expected a list of [x, y, z], not {values.shown(value)}.")
     atoms = []
     for place, row in enumerate(rows, 1):
         try:
@@ -48,6 +48,51 @@ def _positions(value: Any) -> tuple[Triple, ...]:
         except ValueError as error:
             raise ValueError(f"atom {place}: {error}") from None
     return tuple(atoms)
+
+
+def _atoms(value: Any) -> int | str:
+    word = value.strip().lower() if isinstance(value, str) else ""
+    if word in ("infinite", "infinity", "inf", "∞") or (
+        isinstance(value, float) and value == math.inf
+    ):
+        return "infinite"
+    if word.isalpha():
+        raise ValueError(f'expected a number or "infinite", not {values.shown(value)}.')
+    return values.whole(value)
+
+
+def _sites(value: Any) -> Triple:
+    return _triple(value, partial(values.whole, most=10**6), "[30, 30, 1]")
+
+
+def _degrees(value: Any) -> float:
+    return values.number(lab.convert(value, "deg"), -360, 360)
+
+
+def _measured(value: Any, unit: str, example: str) -> float:
+    """A quantity that is not negative, and has too many usual units to be given without one."""
+    if not lab.has_unit(value) and values.number(value):
+        raise ValueError(f'{values.shown(value)} needs a unit, as in "{example}".')
+    if (amount := lab.convert(value, unit)) < 0:
+        raise ValueError(f"cannot be negative, as {values.shown(value)} is.")
+    return values.number(amount)
+
+
+def _spacing(value: Any) -> float:
+    return values.positive(_measured(value, "um", "5 um"))
+
+
+def _mass(value: Any) -> float:
+    return values.positive(lab.convert(value, "u"))
+
+
+def _level(value: Any) -> float | tuple[float, float]:
+    """One number, or the two ends of a ramp."""
+    if (ends := values.sequence(value)) is None:
+        return values.number(value)
+    if len(ends) != 2:
+        raise ValueError(f"expected a number, or [from, to] for a ramp, not {values.shown(value)}.")
+    return values.number(ends[0]), values.number(ends[1])
 
 
 def _mj(value: Any) -> str:
@@ -68,34 +113,52 @@ class Section(BaseModel):
 
 
 class Cloud(Section):
-    shape: Annotated[str, _parsed(values.choice, choices=SHAPES)] = "sphere"
-    atoms: Annotated[int, _parsed(values.whole)] = 100
+    shape: str = "sphere"
+    atoms: Annotated[int | Literal["infinite"], _parsed(_atoms)] = 100
     primed: Annotated[int, _parsed(values.whole)] = 1
     aspect: Annotated[Triple, _parsed(_aspect)] = (1.0, 1.0, 5.0)
     probe: Annotated[str, _parsed(values.choice, choices=("center", "random"))] = "center"
     exclusion: Annotated[float, _parsed(values.number, least=0)] = 0.0
-    positions: Annotated[tuple[Triple, ...] | None, _optional(_positions)] = None
+    positions: Annotated[tuple[Triple, ...] | None, _optional(_rows)] = None
+    ratio: Annotated[float | None, _optional(values.positive)] = None
+    sites: Annotated[tuple[int, int, int] | None, _optional(_sites)] = None
+    speed: Annotated[float, _parsed(values.number, least=0)] = 0.0
+    velocities: Annotated[tuple[Triple, ...] | None, _optional(_rows)] = None
+
+    @property
+    def is_infinite(self) -> bool:
+        return self.atoms == "infinite"
+
+    @property
+    def count(self) -> int:
+        """`atoms`, of a cloud that is known to be finite."""
+        assert isinstance(self.atoms, int)
+        return self.atoms
 
 
 class Interaction(Section):
     form: Annotated[str, _parsed(values.choice, choices=lab.COUPLING_CONSTANTS)] = "aligned"
     w: Annotated[float, _parsed(values.number)] = 0.0
     mj: Annotated[str, _parsed(_mj)] = "3/2"
+    tilt: Annotated[float, _parsed(_degrees)] = 0.0
 
 
 class Sweep(Section):
     u: Annotated[Grid, _parsed(values.grid, least=0)] = (0.0,)
     detuning: Annotated[Grid, _parsed(values.grid)] = (0.0,)
     time: Annotated[Grid, _parsed(values.grid, least=0)] = Range(0.0, 15.0, 301)
+    field: Annotated[Grid | None, _optional(values.grid)] = None
+    """In V/cm. `detuning` then holds the Δ/v of each."""
 
 
 class Run(Section):
     realizations: Annotated[int, _parsed(values.whole)] = 1000
     seed: Annotated[int, _parsed(values.whole, least=0, most=2**63 - 1)] = 0
-    solver: Annotated[str, _parsed(values.choice, choices=("auto", "syevr"))] = "auto"
+    solver: str = "auto"
     target_error: Annotated[float | None, _optional(values.positive)] = None
     wall_time: Annotated[float | None, _optional(values.duration)] = None
     checkpoint_interval: Annotated[float, _parsed(values.duration)] = 60.0
+    cluster: Annotated[int | None, _optional(values.whole)] = None
 
 
 class Spectrum(Section):
@@ -111,11 +174,33 @@ class Localization(Section):
 
 
 class Lab(Section):
-    """`density` in cm⁻³, and the dipoles in e·a₀."""
+    """`density` in cm⁻³, the dipoles in e·a₀, `temperature` in K, `mass` in u, `spacing` in µm."""
 
-    density: Annotated[float, _parsed(lab.density)]
-    mu: Annotated[float, _parsed(lab.dipole)]
-    mu_prime: Annotated[float, _parsed(lab.dipole)]
+    density: Annotated[float | None, _optional(lab.density)] = None
+    mu: Annotated[float | None, _optional(lab.dipole)] = None
+    mu_prime: Annotated[float | None, _optional(lab.dipole)] = None
+    temperature: Annotated[float | None, _optional(_measured, unit="K", example="300 uK")] = None
+    mass: Annotated[float | None, _optional(_mass)] = None
+    spacing: Annotated[float | None, _optional(_spacing)] = None
+
+
+class Resonance(Section):
+    """As `resonance.section.complete` leaves it."""
+
+    atom: str
+    initial: tuple[str, str]
+    final: tuple[str, str]
+    radial: tuple[float, float]
+    stark: tuple[tuple[float, float], ...]
+
+
+class Pulse(Section):
+    duration: Annotated[float, _parsed(values.positive)]
+    detuning: Annotated[float | tuple[float, float] | None, _optional(_level)] = None
+    field: Annotated[float | tuple[float, float] | None, _optional(_level)] = None
+    """In V/cm."""
+    rf_amplitude: Annotated[float | None, _optional(values.number)] = None
+    rf_frequency: Annotated[float | None, _optional(values.positive)] = None
 
 
 SECTIONS: dict[str, type[Section]] = {
@@ -126,4 +211,6 @@ SECTIONS: dict[str, type[Section]] = {
     "spectrum": Spectrum,
     "localization": Localization,
     "lab": Lab,
+    "resonance": Resonance,
+    "pulse": Pulse,
 }

@@ -11,6 +11,10 @@ class Streams:
 
     POSITIONS = 0
     STATES = 1
+    VELOCITIES = 2
+    DENSITY = 3
+    SOLVER = 4
+    """A solver may use this purpose and every higher one."""
 
     def __init__(self, seed: int) -> None:
         self._bits = np.random.Philox(seed)

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from frozengas.analysis.arrays import NamedArrays
-from frozengas.engine.arrays import FloatArray, IntArray
-from frozengas.engine.job.job import Job, is_random
-from frozengas.engine.store.record import Record
+from frozengas.analysis.averages import Averages
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +18,7 @@ if TYPE_CHECKING:
     from frozengas.analysis.table import Table
 
 
-class Result(NamedArrays):
+class Result(Averages):
     """Made by `frozengas.run` and `frozengas.load`.
 
     Every array of the result file is an attribute and an item: `result.signal` or
@@ -30,76 +27,6 @@ class Result(NamedArrays):
     The methods that return a `Table` or a plot take keywords that choose a part of it: `u=4`,
     `detuning=[0, 2]`, or with a [lab] section `time="3 us"`. They warn of its `notes`.
     """
-
-    def __init__(self, record: Record, arrays: dict[str, FloatArray] | None = None) -> None:
-        self._record = record
-        self._arrays = arrays or record.root()
-
-    @property
-    def job(self) -> Job:
-        return self._record.job
-
-    @property
-    def realizations(self) -> int:
-        """Those done so far."""
-        return self._record.tally.count
-
-    @property
-    def complete(self) -> bool:
-        """False for a checkpoint, or a run that was stopped early."""
-        return self._record.complete
-
-    @property
-    def attributes(self) -> dict[str, Any]:
-        """The versions, solver, checks, ranks and times behind the numbers."""
-        return self._record.attributes()
-
-    def axes(self, name: str) -> tuple[str, ...]:
-        """The names of an array's axes, such as ("u", "detuning", "time")."""
-        if self[name].ndim > 1:
-            return self._record.axes(name)
-        return (self._record.lab_coordinates().get(name, (name,))[0],)
-
-    def groups(self, name: str = "signal") -> tuple[IntArray, FloatArray]:
-        """The sizes and the means of up to 32 independent groups of realizations.
-
-        The means have the groups along their first axis, followed by the array's own.
-        """
-        observables = self._record.tally.observables
-        grouped = [key for key, observable in observables.items() if observable.grouped]
-        if name not in grouped:
-            raise KeyError(f"this result keeps groups for {', '.join(grouped)}, not for {name}")
-        counts, means = self._record.tally.group_means(name)
-        return counts, means[:, :, :, 1:-1] if name == "radial_signal" else means
-
-    def jackknife(
-        self, function: Callable[..., FloatArray], *names: str
-    ) -> tuple[FloatArray, FloatArray]:
-        """A function of the named averages (by default the signal), and its standard error.
-
-        The error comes from leaving out one group of realizations at a time, so it allows for
-        all points and times sharing their clouds.
-        """
-        names = names or ("signal",)
-        value = np.asarray(function(*(self[name] for name in names)), float)
-        if not is_random(self.job):
-            return value, np.where(np.isnan(value), np.nan, 0.0)
-        grouped = [self.groups(name) for name in names]
-        counts = grouped[0][0]
-        if len(counts) < 2:
-            return value, np.full_like(value, np.nan)
-        # Busing's pseudo-values, which hold for groups of unequal size.
-        odds = counts / (self.realizations - counts)
-        shifts = []
-        for group, weight in enumerate(odds):
-            rest = [
-                self[name] + weight * (self[name] - means[group])
-                for name, (_, means) in zip(names, grouped, strict=True)
-            ]
-            shifts.append((value - function(*rest)) / weight)
-        center = np.average(shifts, axis=0, weights=counts)
-        spread = np.average((shifts - center) ** 2, axis=0, weights=counts)
-        return value, np.sqrt(spread / (len(counts) - 1))
 
     def table(self, name: str = "signal", **choices: Choice) -> Table:
         """Any table of `frozengas export`."""

@@ -7,9 +7,11 @@ from frozengas.engine.clouds.shape import Shape
 
 
 class Box(Shape):
+    has_limit, has_surface = True, False
+
     @property
     def period(self) -> float:
-        return math.cbrt(self.cloud.atoms)
+        return math.cbrt(self.cloud.count)
 
     @property
     def diameter(self) -> float:

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from frozengas.engine.arrays import FloatArray
-from frozengas.engine.clouds import SHAPES
+from frozengas.engine.arrays import FloatArray, IntArray
+from frozengas.engine.clouds.shape import Shape
 from frozengas.engine.errors import InputError, RunError
-from frozengas.engine.job.job import Job
-from frozengas.engine.models import MODELS
 from frozengas.engine.streams import Streams
 
 # A job is accepted only if its trial clouds stay far from the limit at which a run gives up.
@@ -17,14 +15,10 @@ _RUN_MISSES = 20_000_000
 
 
 class Sampler:
-    def __init__(self, job: Job) -> None:
-        model = MODELS[job.model]
-        self.shape = SHAPES[job.cloud.shape](job.cloud)
-        self.streams = Streams(job.run.seed)
-        self.total = job.cloud.atoms + model.primed(job.cloud)
-        self._exclusion = job.cloud.exclusion
-        has_probe = "cloud.probe" in model.keys & self.shape.keys
-        self._centered = has_probe and job.cloud.probe == "center"
+    def __init__(self, shape: Shape, seed: int) -> None:
+        self.shape, self.streams = shape, Streams(seed)
+        self.total = shape.cloud.count + shape.primed
+        self._exclusion, self._centered = shape.cloud.exclusion, shape.is_centered
 
     def positions(self, realizations: Sequence[int]) -> FloatArray:
         """Clouds of shape (realizations, atoms, 3), primed atoms first."""
@@ -43,6 +37,18 @@ class Sampler:
             if self._centered:
                 clouds[:, 0] = 0.0
         return clouds
+
+    def velocities(self, realization: int) -> FloatArray:
+        """One row for each atom, in v·n^(-1/3)."""
+        cloud = self.shape.cloud
+        if cloud.velocities is not None:
+            return np.array(cloud.velocities)
+        generator = self.streams.open(realization, Streams.VELOCITIES)
+        return cloud.speed * generator.standard_normal((self.total, 3))
+
+    def spins(self, realization: int) -> IntArray:
+        """For each atom, 0 if it starts with the positive m_j, and 1 if with the negative."""
+        return self.streams.open(realization, Streams.STATES).integers(2, size=self.total)
 
     def check_packing(self) -> None:
         """Refuse an exclusion radius at which clouds jam, or nearly so."""

@@ -9,9 +9,11 @@ from frozengas.engine.clouds.shape import Shape
 
 
 class Sphere(Shape):
+    has_limit = True
+
     @property
     def diameter(self) -> float:
-        return math.cbrt(6 * self.cloud.atoms / math.pi)
+        return math.cbrt(6 * self.cloud.count / math.pi)
 
     def place(self, numbers: FloatArray) -> FloatArray:
         volume, height, turn = np.ascontiguousarray(np.moveaxis(numbers, -1, 0))

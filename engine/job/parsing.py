@@ -1,94 +1,238 @@
 """From the tables of a job file to checked sections, in units of v and n^(-1/3)."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from frozengas.engine import solvers
 from frozengas.engine.clouds import SHAPES
 from frozengas.engine.errors import InputError
-from frozengas.engine.models import MODELS
-from frozengas.engine.sections import SECTIONS
+from frozengas.engine.job import laboratory
+from frozengas.engine.job.keys import FOLLOWS, misfit
+from frozengas.engine.models import DEFAULT, DEFAULT_FOR_NAMED_STATES, MODELS
+from frozengas.engine.resonance.section import complete
+from frozengas.engine.sections import SECTIONS, Section
+from frozengas.engine.spec import (
+    Spec,
+    changed,
+    has_close_pairs,
+    is_random,
+    shape_of,
+    transfer_of,
+)
 from frozengas.engine.units import lab, values
 
-_DIMENSIONS = {
-    "sweep": {"time": "time", "detuning": "frequency"},
-    "spectrum": {"frequency": "frequency", "broadening": "frequency"},
-    "cloud": {"exclusion": "length", "positions": "length"},
-    "localization": {"radius": "length"},
+_ALWAYS = ("cloud", "interaction", "sweep", "run")
+_REPEATED = "pulse"  # a list of sections, which are called "pulse 1", "pulse 2" and so on here
+_MOST_FIELDS = 10**6
+_CHOICES: dict[str, Callable[[], Collection[str]]] = {
+    "cloud.shape": lambda: SHAPES,
+    "run.solver": solvers.names,
 }
-_OPTIONAL = ("spectrum", "localization", "lab")
+
+_Tables = dict[str, dict[str, Any]]
 
 
 def key_error(key: str, cause: object) -> InputError:
     return InputError(f"{key}: {cause}")
 
 
-def misfit(key: str, model: str, shape: str) -> str | None:
-    """Why a key such as "cloud.aspect" does not apply to a model and a shape, if it does not."""
-    tables: list[tuple[str, str, Mapping[str, Any]]] = [
-        ("model", model, MODELS),
-        ("shape", shape, SHAPES),
-    ]
-    for kind, chosen, table in tables:
-        takers = [f'"{name}"' for name, entry in table.items() if key in entry.keys]
-        if takers and key not in table[chosen].keys:
-            return f'does not apply to {kind} "{chosen}", only to {", ".join(takers)}. Remove it.'
-    return None
-
-
-def parse(source: Mapping[str, Any]) -> dict[str, Any]:
-    """The model's name and every section that a job has."""
+def parse(source: Mapping[str, Any]) -> Spec:
+    """`cloud.positions` must be rows by now: see `with_positions_read`."""
     tables = _tables(source)
-    model = _choice("model", source.get("model", "sparse"), MODELS)
-    shape = _choice("cloud.shape", tables["cloud"].get("shape", "sphere"), SHAPES)
-    for name, table in tables.items():
-        for key in (name, *(f"{name}.{key}" for key in table)):
-            if cause := misfit(key, model, shape):
-                raise key_error(key if "." in key else f"[{key}]", cause)
-    tables["interaction"].setdefault("form", MODELS[model].form)
-    if isinstance(tables["cloud"].get("positions"), str | os.PathLike):
-        tables["cloud"]["positions"] = _position_table(Path(tables["cloud"]["positions"]))
+    given = [f"{name}.{key}" for name, table in tables.items() for key in table]
+    model = source.get("model", DEFAULT_FOR_NAMED_STATES if "resonance" in tables else DEFAULT)
+    model = _choice("model", model, MODELS)
+    for dotted, choices in _CHOICES.items():
+        name, key = dotted.split(".")
+        if key in tables[name]:
+            tables[name][key] = _choice(dotted, tables[name][key], choices())
+    fields = _convert_fields(tables)
+    if "resonance" in tables:
+        tables["resonance"] = complete(tables["resonance"], fields)
 
-    scales = None
+    # What has no laboratory unit is enough to say which keys apply, and what those units are.
+    plain = {
+        name: {key: value for key, value in table.items() if not laboratory.kind_of(key)}
+        for name, table in tables.items()
+        if name in (*_ALWAYS, "lab", "resonance")
+    }
+    draft = _spec(model, plain)
+    laboratory.check_kind(draft)
+    _check_keys(draft, [*tables, *given])
+    if MODELS[model].has_doublets:
+        tables["interaction"]["form"] = "isotropic"  # its c is the one in v = c n μμ′
+    for key, value in laboratory.exchanges(draft).items():
+        name = "sweep" if key == "u" else "interaction"
+        if not misfit(f"{name}.{key}", draft):
+            tables[name].setdefault(key, value)
     if "lab" in tables:
-        given = _section("lab", tables["lab"])
-        form = _section("interaction", tables["interaction"]).form
-        scales = lab.Scales.of(given.density, given.mu, given.mu_prime, form)
-        tables["sweep"].setdefault("u", MODELS[model].dipole_ratio(given.mu, given.mu_prime))
-    for name, dimensions in _DIMENSIONS.items():
-        for key in dimensions.keys() & tables.get(name, {}).keys():
-            try:
-                tables[name][key] = _reduced(tables[name][key], dimensions[key], scales)
-            except ValueError as error:
-                raise key_error(f"{name}.{key}", error) from None
+        tables["lab"]["density"] = _density(draft, tables["cloud"])
+    draft = _spec(model, plain | {x: tables[x] for x in ("interaction", "lab") if x in tables})
+    if (scales := draft.scales) is None and fields:
+        raise InputError("a field needs lab.density, to turn it into a detuning Δ/v. Add that.")
+    for name, table in tables.items():
+        for key in table:
+            if kind := laboratory.kind_of(key):
+                _convert(tables, name, key, partial(laboratory.reduced, kind=kind, scales=scales))
 
+    spec = _filled_in(_spec(model, tables), tables)
+    _check(spec)
+    return spec
+
+
+def with_positions_read(source: dict[str, Any]) -> dict[str, Any]:
+    """The tables with the rows of a file of positions in place of its name."""
+    cloud = source.get("cloud")
+    if not isinstance(cloud, Mapping) or not isinstance(cloud.get("positions"), str | os.PathLike):
+        return source
+    return source | {"cloud": {**cloud, "positions": _position_table(Path(cloud["positions"]))}}
+
+
+def _spec(model: str, tables: _Tables) -> Spec:
     sections = {name: _section(name, table) for name, table in tables.items()}
-    if shape == "fixed":
-        sections["cloud"] = _counted(sections["cloud"], model)
-        if not MODELS[model].draws_states and "realizations" not in tables["run"]:
-            sections["run"] = sections["run"].model_copy(update={"realizations": 1})
-    return {"model": model, **sections}
+    pulse = tuple(sections.pop(name) for name in tables if name not in SECTIONS)
+    return Spec(model=model, pulse=pulse, **sections)
 
 
-def _tables(source: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    tables: dict[str, dict[str, Any]] = {name: {} for name in SECTIONS if name not in _OPTIONAL}
+def _convert(tables: _Tables, name: str, key: str, convert: Callable[[Any], Any]) -> None:
+    try:
+        tables[name][key] = convert(tables[name][key])
+    except ValueError as error:
+        raise key_error(f"{name}.{key}", error) from None
+
+
+def _convert_fields(tables: _Tables) -> list[float]:
+    """Turn every field into V/cm, and return the extremes of each."""
+    fields: list[float] = []
+    in_volts = partial(lab.convert, unit="V/cm")
+    for name in [name for name, table in tables.items() if "field" in table]:
+        if "resonance" not in tables:
+            raise key_error(f"{name}.field", "needs a [resonance], which says what a field does.")
+        _convert(tables, name, "field", partial(laboratory.converted, convert=in_volts))
+        field = _section(name, {"field": tables[name]["field"]} | _least(name)).field
+        fields += values.ends((field,) if isinstance(field, float) else field)
+    return fields
+
+
+def _least(name: str) -> dict[str, float]:
+    """What a section needs besides a field."""
+    return {} if name in SECTIONS else {"duration": 1.0}
+
+
+def _check_keys(draft: Spec, given: list[str]) -> None:
+    for key in given:
+        if cause := misfit(key, draft):
+            raise key_error(key if "." in key else f"[{key}]", cause)
+    rivals = [
+        *FOLLOWS.items(),
+        *(("cloud.velocities", x) for x in ("cloud.speed", "lab.temperature")),
+    ]
+    rivals += [(f"{name}.detuning", f"{name}.field") for name in given]
+    for one, other in rivals:
+        if one in given and other in given:
+            raise key_error(one, f"cannot stand beside {other}, as each sets the same. Give one.")
+
+
+def _density(draft: Spec, cloud: Mapping[str, Any]) -> float:
+    assert draft.lab is not None
+    if draft.lab.spacing is not None:
+        spacing = shape_of(_counted(draft, cloud)).spacing
+        assert spacing is not None
+        return float((1e4 * spacing / draft.lab.spacing) ** 3)
+    if draft.lab.density is None:
+        raise key_error("lab.density", "is missing, and [lab] needs it.")
+    return draft.lab.density
+
+
+def _counted(spec: Spec, cloud: Mapping[str, Any]) -> Spec:
+    shape = shape_of(spec)
+    if spec.cloud.is_infinite and not shape.has_limit:
+        fitting = ", ".join(f'"{name}"' for name, one in SHAPES.items() if one.has_limit)
+        raise key_error("cloud.atoms", f'"infinite" is offered only for the shapes {fitting}.')
+    return (
+        spec if (atoms := shape.counted(cloud)) is None else changed(spec, cloud={"atoms": atoms})
+    )
+
+
+def _filled_in(spec: Spec, tables: _Tables) -> Spec:
+    """With the keys that follow from others."""
+    spec = _counted(spec, tables["cloud"])
+    shape_of(spec).check()
+    if spec.lab and spec.lab.temperature is not None:
+        if not (speed := laboratory.thermal_speed(spec)) <= values.LARGEST:
+            raise key_error("lab.temperature", f"gives a speed of {speed:.2g} v·n^(-1/3).")
+        spec = changed(spec, cloud={"speed": speed})
+    if spec.sweep.field and (transfer := transfer_of(spec)) and (scales := spec.scales):
+        if len(spec.sweep.field) > _MOST_FIELDS:
+            raise key_error("sweep.field", f"has over {_MOST_FIELDS:,} points. Give fewer.")
+        detuning = transfer.detuning(values.expand(spec.sweep.field)) / scales.frequency
+        spec = changed(spec, sweep={"detuning": tuple(detuning.tolist())})
+    if not is_random(spec) and "realizations" not in tables["run"]:
+        spec = changed(spec, run={"realizations": 1})
+    settings = solvers.solver_of(spec).settings
+    unset = {key: default(spec) for key, default in settings.items() if key not in tables["run"]}
+    return changed(spec, run=unset)
+
+
+def _check(spec: Spec) -> None:
+    """What no single key shows."""
+    for number, pulse in enumerate(spec.pulse, 1):
+        if bool(pulse.rf_amplitude) and not pulse.rf_frequency:
+            raise key_error(
+                f"pulse {number}.rf_frequency", "is missing, and rf_amplitude needs it."
+            )
+        if pulse.rf_frequency and pulse.rf_amplitude is None:
+            raise key_error(
+                f"pulse {number}.rf_amplitude", "is missing, and rf_frequency needs it."
+            )
+    if spec.localization is None:
+        return
+    power = spec.localization.power
+    if power is None and spec.localization.radius is None:
+        raise InputError("[localization] is empty. Give power, radius or both.")
+    if power is not None and has_close_pairs(spec) and values.ends(power)[0] <= -3:
+        raise key_error(
+            "localization.power",
+            f"the moment for {values.ends(power)[0]:g} has no mean, as close neighbors make it "
+            "diverge for p ≤ -3. Give higher powers, or set cloud.exclusion.",
+        )
+
+
+def _tables(source: Mapping[str, Any]) -> _Tables:
+    tables: _Tables = {name: {} for name in _ALWAYS}
     for name, table in source.items():
         if name == "model" or (name in SECTIONS and table is None):
             continue
         if name not in SECTIONS:
             what = f"section [{name}]" if isinstance(table, Mapping) else f'key "{name}"'
             raise InputError(f"unknown {what}. {_cure(name, ['model', *SECTIONS])}")
-        if not isinstance(table, Mapping):
-            raise InputError(f"[{name}] must be a section of keys, not {values.shown(table)}.")
-        known = list(SECTIONS[name].model_fields)
-        for key in table:
-            if key not in known:
-                raise InputError(f'unknown key "{key}" in [{name}]. {_cure(str(key), known)}')
-        tables[name] = {key: value for key, value in table.items() if value is not None}
+        if name != _REPEATED:
+            tables[name] = _known_keys(name, table)
+        elif (several := values.sequence(table)) is None:
+            raise InputError(
+                f"{name}: must be a list of segments. In a job file, head each with [[{name}]]."
+            )
+        else:
+            for number, one in enumerate(several, 1):
+                tables[f"{name} {number}"] = _known_keys(f"{name} {number}", one)
     return tables
+
+
+def _known_keys(name: str, table: Any) -> dict[str, Any]:
+    if isinstance(table, Section):
+        table = {key: getattr(table, key) for key in table.model_fields_set}
+    if not isinstance(table, Mapping):
+        raise InputError(f"[{name}] must be a section of keys, not {values.shown(table)}.")
+    known = list(SECTIONS[name.split()[0]].model_fields)
+    for key in table:
+        if key not in known:
+            raise InputError(f'unknown key "{key}" in [{name}]. {_cure(str(key), known)}')
+    return {key: value for key, value in table.items() if value is not None}
 
 
 def _cure(key: str, known: list[str]) -> str:
@@ -100,7 +244,7 @@ def _cure(key: str, known: list[str]) -> str:
     return values.suggestion(key, known)
 
 
-def _choice(key: str, value: Any, table: Mapping[str, Any]) -> str:
+def _choice(key: str, value: Any, table: Collection[str]) -> str:
     try:
         return values.choice(value, table)
     except ValueError as error:
@@ -109,7 +253,7 @@ def _choice(key: str, value: Any, table: Mapping[str, Any]) -> str:
 
 def _section(name: str, table: Mapping[str, Any]) -> Any:
     try:
-        return SECTIONS[name].model_validate(table)
+        return SECTIONS[name.split()[0]].model_validate(table)
     except ValidationError as error:
         first = error.errors()[0]
         cause = first.get("ctx", {}).get("error", f"is missing, and [{name}] needs it.")
@@ -125,44 +269,3 @@ def _position_table(path: Path) -> list[list[Any]]:
         raise key_error("cloud.positions", error) from None
     rows: list[list[float]] = table.values.tolist()
     return [[f"{x!r} {table.unit}" if table.unit else x for x in row] for row in rows]
-
-
-def _reduced(value: Any, kind: str, scales: lab.Scales | None) -> Any:
-    """The value with every quantity in it turned into a number in the job's own units."""
-    leaves: list[Any] = []
-
-    def walk(item: Any) -> Any:
-        if isinstance(item, Mapping):
-            return {key: part if key == "points" else walk(part) for key, part in item.items()}
-        if (parts := values.sequence(item)) is not None:
-            return [walk(part) for part in parts]
-        leaves.append(item)
-        if not lab.has_unit(item):
-            return item
-        if scales is None:
-            raise ValueError(
-                f"{values.shown(item)} has a unit, which needs a [lab] section with density, mu "
-                "and mu_prime. Add one, or give a plain number."
-            )
-        return scales.reduce(item, kind)
-
-    result = walk(value)
-    bare = [leaf for leaf in leaves if not lab.has_unit(leaf) and leaf not in (0, "0")]
-    if bare and any(map(lab.has_unit, leaves)):
-        raise ValueError(f"{values.shown(bare[0])} has no unit, but others do. Give each a unit.")
-    return result
-
-
-def _counted(cloud: Any, model: str) -> Any:
-    """A fixed cloud, with `atoms` counted from its positions."""
-    if cloud.positions is None:
-        raise key_error("cloud.positions", 'is missing, and shape "fixed" needs it.')
-    primed = MODELS[model].primed(cloud)
-    needed = max(primed + 1, 2)
-    if len(cloud.positions) < needed:
-        raise key_error(
-            "cloud.positions",
-            f"holds {len(cloud.positions)} atoms, but this job needs at least {needed}"
-            + (f": {primed} primed, listed first, and one more." if primed else "."),
-        )
-    return cloud.model_copy(update={"atoms": len(cloud.positions) - primed})

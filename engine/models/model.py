@@ -1,75 +1,101 @@
-"""What a model provides.
+"""What a model states. It is data, from which each solver builds what it needs.
 
-Reading a job or a result imports every model, so each imports its solver only in `__init__`.
+Each atom is a ladder of levels, and step k lowers it from level k + 1 to level k. With L for such
+a step, every model has
+
+    H = Σᵢ≠ⱼ g Kᵢⱼ L†(i) L(j) + Δ × Σᵢ (the `detuned` of atom i's level),
+
+summed over the steps of both atoms. g is the `exchange`, u or w, if both make the same step, and
+otherwise 1. Where the levels are doublets, L is a vector and K the tensor (1 − 3 r̂r̂)/(c r³).
 """
 
-from __future__ import annotations
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar
+import numpy as np
 
-from frozengas.engine.arrays import FloatArray
-
-if TYPE_CHECKING:
-    from frozengas.engine.clouds.sampler import Sampler
-    from frozengas.engine.job.job import Job
-    from frozengas.engine.sections import Cloud
+from frozengas.engine.arrays import ComplexArray, FloatArray
+from frozengas.engine.resonance.dipoles import State, dipole_matrix
 
 
 @dataclass(frozen=True)
-class Plan:
-    """How a job will be solved. It follows from the job alone, and nothing large is allocated."""
+class Level:
+    name: str
+    role: Literal["a", "b", "c", "d"]
+    """Its part in the resonance a + b → c + d, or a + a → c + d."""
+    detuned: float = 0.0
+    """Its energy, in units of Δ."""
+    state: State | None = None
+    """The quantum numbers of a doublet ±|m_j|, or None for a level without m_j."""
 
-    method: str
-    check: str
-    """What re-solves a share of the problems, or "none"."""
-    batch: int
-    """The realizations that are best solved in one call."""
-    dimension: float
-    memory: float
-    """Peak bytes of the solver on one rank."""
-    work: float
-    """Proportional to the time of a realization, to scale a trial with fewer atoms."""
+    @property
+    def is_counted(self) -> bool:
+        """The signal is the share of this kind's atoms that are in this level."""
+        return self.role == "d"
 
 
 @dataclass(frozen=True)
-class Batch:
-    values: dict[str, FloatArray]
-    """Each observable, with the realizations along its first axis."""
-    checked: int = 0
-    """The problems that were solved a second time."""
-    largest: dict[str, float] = field(default_factory=dict)
-    """Diagnostics. A result keeps the maximum of each, as its attribute `largest_NAME`."""
+class Kind:
+    """A kind of atom."""
+
+    levels: tuple[Level, ...]
+    """From the foot of the ladder to its top."""
+    start: int
+    exchanges: tuple[Literal["u", "w"], ...]
+    """For each step, its strength between two atoms that both make it."""
+
+    def dipole(self, step: int) -> ComplexArray:
+        """Of a step between doublets, with the axes (m_j after, m_j before, xyz)."""
+        after, before = (level.state for level in self.levels[step : step + 2])
+        assert before is not None
+        assert after is not None
+        return dipole_matrix(before, after)
 
 
-class Model(ABC):
-    keys: ClassVar[frozenset[str]]
+@dataclass(frozen=True)
+class Model:
+    kinds: tuple[Kind, ...]
+    """One, or two with the primed kind first, as in a cloud."""
+    signal: str
+    """What the signal is, as a plot labels it."""
+    keys: frozenset[str]
     """Of the keys and sections that only some models take, those that this one takes."""
-    form: ClassVar[str] = "aligned"
-    """The coupling form, and with it the c in v = c n μμ′, unless the job names one."""
-    has_amplitude: ClassVar[bool] = False
-    draws_states: ClassVar[bool] = False
-    """Whether the initial state is random, so that even a fixed cloud has realizations."""
+    later_keys: frozenset[str] = frozenset()
+    """Those of `keys` that older releases refuse for it. A result stores one only if it is used."""
+    has_amplitude: bool = False
+    """Whether there is a single excitation, whose amplitude a₀ is averaged too."""
 
-    @staticmethod
-    def primed(cloud: Cloud) -> int:
-        """The atoms that a cloud holds in front of its `atoms`."""
-        return 1
+    @property
+    def has_primed(self) -> bool:
+        """Whether the resonance is a + b, and not a + a."""
+        return len(self.kinds) == 2
 
-    @staticmethod
-    def dipole_ratio(mu: float, mu_prime: float) -> float:
-        """u/v."""
-        return mu / mu_prime
+    @property
+    def has_doublets(self) -> bool:
+        """The initial m_j are then random, so that even a fixed cloud has realizations."""
+        return self.kinds[0].levels[0].state is not None
 
-    @classmethod
-    @abstractmethod
-    def plan(cls, job: Job) -> Plan: ...
+    @property
+    def steps(self) -> list[tuple[int, int]]:
+        """The kind and the step, for every step of every kind."""
+        return [(k, s) for k, kind in enumerate(self.kinds) for s in range(len(kind.exchanges))]
 
-    @abstractmethod
-    def __init__(self, job: Job, sampler: Sampler) -> None:
-        """Build all that the realizations share."""
+    def strengths(self, u: float, w: float, transfer: float = 1.0) -> FloatArray:
+        """g between every two of the `steps`."""
+        own = [{"u": u, "w": w}[self.kinds[kind].exchanges[step]] for kind, step in self.steps]
+        return np.where(np.eye(len(own), dtype=bool), own, transfer)
 
-    @abstractmethod
-    def solve(self, realizations: range) -> Batch:
-        """Solve up to `Plan.batch` realizations. The bits of each may not depend on the others."""
+    def exchanges(self, first: float, second: float) -> dict[str, float]:
+        """u and w, from the strength of a ↔ c with itself and that of b ↔ d with itself."""
+        u_is_first = self.kinds[-1].exchanges[0] == "u"
+        return {"u": first, "w": second} if u_is_first else {"u": second, "w": first}
+
+    def with_states(self, states: Sequence[State]) -> "Model":
+        """The same ladders with doublets, whose quantum numbers are those of a, b, c and d."""
+        by_role = dict(zip("abcd", states, strict=True))
+        kinds = (
+            replace(kind, levels=tuple(replace(x, state=by_role[x.role]) for x in kind.levels))
+            for kind in self.kinds
+        )
+        return replace(self, kinds=tuple(kinds))

@@ -8,14 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from frozengas.engine.errors import RunError
-from frozengas.engine.job.job import Job, is_random
-from frozengas.engine.models import MODELS
+from frozengas.engine.job.job import Job
 from frozengas.engine.runs import preflight, resuming
 from frozengas.engine.runs.checkpoints import Checkpoints
 from frozengas.engine.runs.simulation import Simulation, fingerprint
 from frozengas.engine.scheduler.master import Master
 from frozengas.engine.scheduler.stopping import Limits
 from frozengas.engine.scheduler.team import Team
+from frozengas.engine.solvers import plan_of
+from frozengas.engine.spec import is_random
 from frozengas.engine.store.output import Output, claim
 from frozengas.engine.store.record import BUILD, Record
 
@@ -74,17 +75,17 @@ def is_finished(record: Record, job: Job) -> bool:
     if ledger.count >= job.run.realizations:
         return True
     # Only at a milestone, so that where a run stops depends on neither ranks nor restarts.
-    if target is None or ledger.count != _milestone(ledger.count):
+    if target is None or ledger.count != milestone(ledger.count):
         return False
     return not is_random(job) or bool(record.tally.mean_and_error("signal")[1].max() <= target)
 
 
-def _milestone(realizations: int) -> int:
+def milestone(realizations: int) -> int:
     """The first, from `realizations` on, of the fixed counts at which `target_error` is tested."""
-    milestone = _FIRST_MILESTONE
-    while milestone < realizations:
-        milestone = 32 * math.ceil(milestone * _MILESTONE_GROWTH / 32)
-    return milestone
+    count = _FIRST_MILESTONE
+    while count < realizations:
+        count = 32 * math.ceil(count * _MILESTONE_GROWTH / 32)
+    return count
 
 
 class _Run:
@@ -107,7 +108,7 @@ class _Run:
             self._world,
             functools.partial(Simulation, job),
             record.add,
-            MODELS[job.model].plan(job).batch,
+            plan_of(job).batch,
             job.run.checkpoint_interval,
         )
         self._watcher.begin(record, self._world.size)
@@ -132,7 +133,7 @@ class _Run:
         while not is_finished(record, job):
             goal = job.run.realizations
             if job.run.target_error is not None:
-                goal = min(goal, _milestone(max(ledger.reach, ledger.count + 1)))
+                goal = min(goal, milestone(max(ledger.reach, ledger.count + 1)))
             master.offer(ledger.missing(goal))
             while not master.is_idle and not master.failure:
                 if reason := self._limits.reason(self._checkpoints.seconds) or master.signal:

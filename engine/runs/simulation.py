@@ -4,24 +4,23 @@ import hashlib
 
 import numpy as np
 
-from frozengas.engine.clouds.sampler import Sampler
-from frozengas.engine.job.job import Job
-from frozengas.engine.models import MODELS
-from frozengas.engine.models.model import Batch
 from frozengas.engine.observables import observables
+from frozengas.engine.solvers import solver_of
+from frozengas.engine.solvers.contract import Batch
+from frozengas.engine.spec import Spec
 from frozengas.engine.streams import Streams
 from frozengas.engine.sums.tally import Tally
 
 
 class Simulation:
-    def __init__(self, job: Job) -> None:
-        model = MODELS[job.model]
-        self.batch = model.plan(job).batch
-        self._observables = observables(job)
-        self._model = model(job, Sampler(job))
+    def __init__(self, spec: Spec) -> None:
+        solver = solver_of(spec)
+        self.batch = solver.plan(spec).batch
+        self._observables = observables(spec)
+        self._solve = solver.build(spec)
 
     def solve(self, realizations: range) -> Batch:
-        return self._model.solve(realizations)
+        return self._solve(realizations)
 
     def add(self, tally: Tally | None, batch: Batch, realizations: range) -> Tally:
         tally = tally or Tally(self._observables)

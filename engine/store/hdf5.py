@@ -2,6 +2,7 @@
 
 import io
 import json
+import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import h5py
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
+from frozengas.engine.axes import AXES
 from frozengas.engine.errors import InputError
 from frozengas.engine.job.job import Job
 from frozengas.engine.observables import coordinates
@@ -18,9 +20,6 @@ from frozengas.engine.sums.tally import GROUPS, formats
 
 FORMAT = "frozengas result"
 FORMAT_VERSION = 1
-
-_UNITS = {"u": "v", "time": "1/v", "power": "1", "radius": "n^(-1/3)", "radius_edges": "n^(-1/3)"}
-_UNITS |= dict.fromkeys(("detuning", "frequency", "broadening"), "v")
 
 
 def encode(record: Record) -> memoryview:
@@ -32,14 +31,13 @@ def encode(record: Record) -> memoryview:
         file.attrs.update(record.attributes())
         for name, values in coordinates(record.job).items():
             _checksummed(file, name, values).make_scale(name)
-            file[name].attrs["units"] = _UNITS[name]
+            file[name].attrs["units"] = AXES[name].unit
         lab = record.lab_coordinates()
-        for name, (axis, values) in lab.items():
-            dataset = _labeled(file, name, values, (axis,))
-            dataset.attrs["units"] = name.rpartition("_")[2]
+        for name, (axis, unit, values) in lab.items():
+            _labeled(file, name, values, (axis,)).attrs["units"] = unit
         for name, values in record.arrays().items():
             dataset = _labeled(file, name, values, record.axes(name))
-            if beside := [label for label, (axis, _) in lab.items() if axis in record.axes(name)]:
+            if beside := [label for label, one in lab.items() if one.axis in record.axes(name)]:
                 dataset.attrs["coordinates"] = " ".join(beside)
         _encode_state(file.create_group("state"), record)
     return image.getbuffer()
@@ -104,7 +102,7 @@ def read_whole(path: Path) -> tuple[Record, dict[str, FloatArray]]:
         try:
             with h5py.File(handle, "r") as file:
                 _check_format(path, file.attrs)
-                record = _decode(file)
+                record = _decode(file, _stored_job(path, file.attrs))
                 return record, _decode_arrays(file, record)
         except _Foreign:
             raise
@@ -139,9 +137,23 @@ def _decode_arrays(file: Any, record: Record) -> dict[str, FloatArray]:
     return arrays
 
 
-def _decode(file: Any) -> Record:
+def _stored_job(path: Path, attributes: Any) -> Job:
+    """No release stores a job that it refuses, so sound TOML that we refuse is not our own."""
+    tables = tomllib.loads(attributes["job"])
+    try:
+        return Job(**tables)
+    except InputError as error:
+        raise _Foreign(
+            f"{path}: comes from a newer release, as this frozengas cannot read its job "
+            f"({str(error).split('. ')[0].rstrip('.')}). Upgrade frozengas."
+        ) from None
+
+
+def _decode(file: Any, job: Job) -> Record:
     state = file["state"]
-    record = Record.empty(Job.from_toml(file.attrs["job"]), state.attrs["fingerprint"])
+    record = Record.empty(job, state.attrs["fingerprint"])
+    # An observable that came with a later release than the file's has left no trace in it.
+    record.tally.keep({"signal", *file, *(name.removesuffix("_sums") for name in state)})
     record.history = json.loads(state.attrs["history"])
     record.complete = file.attrs["status"] == "complete"
     record.ledgers = {int(seed): Ledger() for seed in file.attrs["seeds"].split(",")}

@@ -39,6 +39,7 @@ def _combined(paths: Sequence[Path]) -> Record:
                 "counted twice. Leave one out, and give each run its own run.seed."
             )
         owners |= dict.fromkeys(record.ledgers, path)
+        total.tally.keep(record.tally.observables)
         total.tally.add(record.tally)
         total.ledgers |= record.ledgers
         total.history += record.history

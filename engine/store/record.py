@@ -5,25 +5,31 @@ import platform
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib import metadata
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.job.job import Job, is_random
+from frozengas.engine.axes import AXES, dimension
+from frozengas.engine.job.job import Job
 from frozengas.engine.machine import cpu_name
-from frozengas.engine.models import MODELS
 from frozengas.engine.observables import coordinates, lacks_variance, observables
+from frozengas.engine.solvers import solver_of
+from frozengas.engine.spec import is_random, model_of
 from frozengas.engine.store.ledger import Ledger
 from frozengas.engine.sums.tally import GROUPS, Tally
+from frozengas.engine.units.values import expand
 
 BUILD = ("frozengas", "python", "numpy", "scipy", "numba", "cpu")
 """The entries of the history on which the last bits of its results depend."""
 
-LAB_UNITS = {"time": "us", "radius": "um", "radius_edges": "um"}
-LAB_UNITS |= dict.fromkeys(("detuning", "frequency", "broadening"), "MHz")
-
 _version = functools.cache(metadata.version)
+
+
+class LabCoordinate(NamedTuple):
+    axis: str
+    unit: str
+    values: FloatArray
 
 
 @dataclass
@@ -49,7 +55,11 @@ class Record:
 
     def open_history(self, ranks: int) -> dict[str, Any]:
         """Start the entry of a run, which keeps its `realizations` and `seconds` up to date."""
-        plan = MODELS[self.job.model].plan(self.job)
+        solver = solver_of(self.job)
+        plan = solver.plan(self.job)
+        facts = dict(plan.facts)
+        if solver.approximation:
+            facts["approximation"] = solver.approximation(self.job)
         entry = {
             "started": datetime.now(UTC).isoformat(timespec="seconds"),
             "seconds": 0.0,
@@ -62,6 +72,7 @@ class Record:
             "python": platform.python_version(),
             **{name: _version(name) for name in ("frozengas", "numpy", "scipy", "numba")},
             "cpu": cpu_name(),
+            **({"facts": facts} if facts else {}),
         }
         self.history = [*(past for past in self.history if past["realizations"]), entry]
         return entry
@@ -69,12 +80,12 @@ class Record:
     def arrays(self) -> dict[str, FloatArray]:
         """The means and standard errors, by their names in the file."""
         arrays = {}
-        for name in self.tally.observables:
+        for name, observable in self.tally.observables.items():
             mean, error = self.tally.mean_and_error(name)
             if self.tally.count and not is_random(self.job):
                 error[:] = 0.0
-            elif self.tally.count and name != "spectrum":
-                error[..., self.job.time == 0] = 0.0
+            elif self.tally.count and "time" in observable.axes:
+                error.swapaxes(0, observable.axes.index("time"))[self.job.time == 0] = 0.0
             if name == "moment":
                 heavy = np.isin(coordinates(self.job)["power"], lacks_variance(self.job))
                 error[..., heavy[:, None] & (self.job.time > 0)] = np.nan
@@ -84,14 +95,14 @@ class Record:
                     arrays[f"radial_beyond{suffix}"] = values[:, :, -1]
                     values = values[:, :, 1:-1]
                 arrays[name + suffix] = values
-        if MODELS[self.job.model].has_amplitude:
+        if model_of(self.job).has_amplitude:
             arrays["survival"] = 1 - arrays["signal"]
             arrays["survival_error"] = arrays["signal_error"].copy()
         return arrays
 
     def root(self) -> dict[str, FloatArray]:
         """Every array at the root of the file: the coordinates, and the `arrays`."""
-        lab = {name: values for name, (_, values) in self.lab_coordinates().items()}
+        lab = {name: one.values for name, one in self.lab_coordinates().items()}
         return coordinates(self.job) | lab | self.arrays()
 
     def axes(self, name: str) -> tuple[str, ...]:
@@ -110,6 +121,7 @@ class Record:
             "seeds": ", ".join(map(str, self.ledgers)),
             **{key: every(key) for key in ("solver", "method", "check", "cpu")},
             **{f"{key}_version": every(key) for key in BUILD if key != "cpu"},
+            **self.history[-1].get("facts", {}),
             "spot_checks": self.tally.checked,
             **{f"largest_{name}": value for name, value in sorted(self.tally.largest.items())},
             "ranks": self.history[-1]["ranks"],
@@ -123,13 +135,17 @@ class Record:
             attributes["v_MHz"] = scales.frequency
         return attributes
 
-    def lab_coordinates(self) -> dict[str, tuple[str, FloatArray]]:
-        """With a [lab] section: each axis in laboratory units, by name, with its own axis."""
+    def lab_coordinates(self) -> dict[str, LabCoordinate]:
+        """With a [lab] section: each axis in laboratory units, by the name of its array."""
         if (scales := self.job.scales) is None:
             return {}
-        sizes = {"us": scales.time, "MHz": scales.frequency, "um": scales.length}
-        return {
-            f"{axis}_{LAB_UNITS[axis]}": (axis, values * sizes[LAB_UNITS[axis]])
-            for axis, values in coordinates(self.job).items()
-            if axis in LAB_UNITS
+        found = {
+            f"{axis}_{kind.suffix}": LabCoordinate(
+                axis, kind.suffix, grid * getattr(scales, kind.name)
+            )
+            for axis, grid in coordinates(self.job).items()
+            if (kind := dimension(axis))
         }
+        if fields := self.job.sweep.field:
+            found["field"] = LabCoordinate("detuning", AXES["field"].unit, expand(fields))
+        return found

@@ -1,14 +1,14 @@
 """The sums and sums of squares of every observable, over groups of realizations."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.errors import RunError
-from frozengas.engine.models.model import Batch
 from frozengas.engine.observables import Observable
+from frozengas.engine.solvers.contract import Batch
 from frozengas.engine.sums.fixed_point import TERMS, Format, carry
 
 GROUPS = 32
@@ -81,12 +81,18 @@ class Tally:
         """Add the groups of another tally to ours, from `group` on."""
         other.carry()
         self._make_room(1)
-        for name, sums in other.sums.items():
+        for name in self.observables:
+            sums = other.sums[name]
             start = group if self.observables[name].grouped else 0
             self.sums[name][start : start + len(sums)] += sums
             self.squares[name] += other.squares[name]
         self.counts[group : group + len(other.counts)] += other.counts
         self._add_checks(other.checked, other.largest)
+
+    def keep(self, names: Collection[str]) -> None:
+        """Forget the other observables: some of the realizations to come or gone lack them."""
+        for name in self.observables.keys() - names:
+            del self.observables[name], self.sums[name], self.squares[name]
 
     def carry(self) -> None:
         if self._uncarried:

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping
 
+import numpy as np
+
 from frozengas.analysis import lengths, lineshape, scaling, stored, summary, widths
+from frozengas.analysis.averages import Averages
 from frozengas.analysis.choices import Choice, Choices
 from frozengas.analysis.table import Table
 from frozengas.engine.errors import InputError
 from frozengas.engine.phrases import quoted
+from frozengas.engine.spec import is_exact
 from frozengas.engine.units.values import suggestion
-from frozengas.result import Result
 
-TABLES: dict[str, Callable[[Result, Choices], Table]] = {
+TABLES: dict[str, Callable[[Averages, Choices], Table]] = {
     "signal": stored.signal,
     "amplitude": stored.amplitude,
     "lineshape": lineshape.lineshape,
@@ -41,20 +44,22 @@ def proper_name(name: str) -> str:
     return key
 
 
-def build(result: Result, name: str, given: Mapping[str, Choice]) -> Table:
+def build(result: Averages, name: str, given: Mapping[str, Choice]) -> Table:
     name = proper_name(name)
     if not result.realizations:
         raise InputError("this result holds no realizations yet. Let its run go on first.")
-    choices = Choices(given, result.job.scales)
+    job, field = result.job, result.field if "field" in result else None
+    choices = Choices(given, job.scales, field)
     table = TABLES[name](result, choices)
     choices.refuse_the_rest(name)
-    table.notes += tuple(_cautions(result, table))
-    return table
-
-
-def _cautions(result: Result, table: Table) -> list[str]:
-    notes = [note for note in summary.cautions(result) if "power" in table or "rᵖ" not in note]
+    places = choices.places.get("detuning")
+    # The scaling rule stretches the detunings, which then belong to other fields.
+    if field is not None and places is not None and name != "scaling":
+        table._add("field", "detuning", field[places])
+    if not is_exact(job):
+        table._add("approximate", "u", np.ones(len(table.u)))
+    table.notes += tuple(summary.cautions(result, with_moments="power" in table))
     if not result.complete:
-        total = result.job.run.realizations
-        notes.append(f"The result is partial: {result.realizations:,} of {total:,} realizations.")
-    return notes
+        done = f"{result.realizations:,} of {job.run.realizations:,} realizations"
+        table.notes += (f"The result is partial: {done}.",)
+    return table

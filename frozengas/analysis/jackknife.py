@@ -1,46 +1,66 @@
-"""The delete-half jackknife, for functions of an average that are not smooth.
+"""Errors of functions of an average, from the means of groups of realizations.
 
-Leaving out one group of 32 moves an average by a sixth of its error, so it never sees that a half
-width is about to jump to the next ripple of the line. Leaving out half of the groups moves it by
-its whole error. For a linear function the two jackknives agree exactly.
+`counts` are the sizes of the groups, and `means` has the groups along its first axis.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.linalg import hadamard
 
-from frozengas.engine.arrays import FloatArray
-from frozengas.engine.job.job import is_random
+from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.sums.tally import GROUPS
-from frozengas.result import Result
 
 _MOST_VALUES = 10**6  # in one call of the function
 
 
-def half_sample_error(
-    result: Result,
-    function: Callable[[FloatArray], FloatArray],
-    at: tuple[np.ndarray, ...] = (),
-) -> FloatArray:
-    """The standard error of a function of `result.signal[at]`. It is NaN if a half gives NaN.
+def rests(mean: FloatArray, counts: IntArray, means: FloatArray) -> Iterator[FloatArray]:
+    """The mean without each group in turn."""
+    for odds, group in zip(_odds(counts), means, strict=True):
+        yield mean + odds * (mean - group)
 
-    The function takes many signals along a new first axis, and keeps that axis.
+
+def deviations(counts: IntArray, replicas: FloatArray) -> FloatArray:
+    """Rows whose outer products add up to the covariance of a function.
+
+    `replicas` are its values for the mean, and then for each of the `rests`. These are Busing's
+    pseudo-values, which hold for groups of unequal size.
     """
-    mean = result.signal[at]
+    column = (-1,) + (1,) * (replicas.ndim - 1)
+    shifts = (replicas[0] - replicas[1:]) / _odds(counts).reshape(column)
+    shifts -= np.average(shifts, axis=0, weights=counts)
+    return np.asarray(shifts * _weights(counts).reshape(column))
+
+
+def delete_half(
+    function: Callable[[FloatArray], FloatArray],
+    mean: FloatArray,
+    counts: IntArray,
+    means: FloatArray,
+) -> FloatArray:
+    """The standard error of a function that is not smooth. It is NaN if a half gives NaN.
+
+    Leaving out one group of 32 moves an average by a sixth of its error, so it never sees that a
+    half width is about to jump to the next ripple of the line. Leaving out half of the groups
+    moves it by its whole error. For a linear function the two jackknives agree exactly.
+    """
+    from scipy.linalg import hadamard
+
     value = np.asarray(function(mean[None])[0])
-    if not is_random(result.job):
-        return np.asarray(0 * value)
-    counts, means = result.groups("signal")
     if len(counts) < 2:
         return np.full_like(value, np.nan)
-    deviations = np.stack([group[at] - mean for group in means])
     # With equal groups, each row of signs keeps one half. The weights allow for unequal ones.
-    weights = np.sqrt(counts / (counts.sum() * (len(counts) - 1)))
-    signs = hadamard(GROUPS)[:, : len(counts)] * weights
+    signs = hadamard(GROUPS)[:, : len(counts)] * _weights(counts)
     signs = np.concatenate([signs, -signs])
-    squares = np.zeros_like(value)
+    squares, scatter = np.zeros_like(value), means - mean
     for rows in np.array_split(signs, min(len(signs), 1 + len(signs) * mean.size // _MOST_VALUES)):
-        halves = mean + np.tensordot(rows, deviations, axes=1)
+        halves = mean + np.tensordot(rows, scatter, axes=1)
         squares += np.sum((function(halves) - value) ** 2, axis=0)
     return np.asarray(np.sqrt(squares / len(signs)))
+
+
+def _odds(counts: IntArray) -> FloatArray:
+    return np.asarray(counts / (counts.sum() - counts))
+
+
+def _weights(counts: IntArray) -> FloatArray:
+    return np.asarray(np.sqrt(counts / (counts.sum() * (len(counts) - 1))))

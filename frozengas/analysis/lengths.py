@@ -2,18 +2,19 @@
 
 import numpy as np
 
+from frozengas.analysis.averages import Averages
 from frozengas.analysis.choices import Choices
 from frozengas.analysis.stored import require
 from frozengas.analysis.table import Table
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
 from frozengas.engine.observables import lacks_variance
-from frozengas.result import Result
+from frozengas.engine.spec import shape_of
 
 _NO_SIGNAL = 1e-12  # the signal is 1 − |a₀|², so below this it has few digits left
 
 
-def lengths(result: Result, choices: Choices) -> Table:
+def lengths(result: Averages, choices: Choices) -> Table:
     require(result, "moment")
     places = {axis: choices.indices(axis, result[axis]) for axis in result.axes("moment")}
     places["power"] = places["power"][result.power[places["power"]] != 0]
@@ -32,7 +33,7 @@ def lengths(result: Result, choices: Choices) -> Table:
     notes = []
     if np.isnan(mean[..., result.time[time] > 0]).any() or not result.time[time].any():
         notes.append("Where there is no signal, the length is NaN.")
-    if (power >= 3).any() and result.job.cloud.positions is None:
+    if (power >= 3).any() and shape_of(result.job).is_random:
         notes.append("For p ≥ 3 the length is set by the size of the cloud, and grows with N.")
     axes = {axis: result[axis][chosen] for axis, chosen in places.items()}
     return Table(axes, {"length": (mean, error)}, result.job.scales, notes)

@@ -2,18 +2,19 @@
 
 import numpy as np
 
+from frozengas.analysis.averages import Averages
 from frozengas.analysis.choices import Choices, find
 from frozengas.analysis.table import Table
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
-from frozengas.result import Result
+from frozengas.engine.spec import shape_of
 
 _NODES = 4
 _LARGEST_PHASE = 1.0  # of an oscillation in one time step; a cubic is then good to 2% of it
 _RESONANT_FREQUENCY = 4.0  # in v: what stands for the Rabi frequency of the mean at Δ = 0
 
 
-def lineshape(result: Result, choices: Choices) -> Table:
+def lineshape(result: Averages, choices: Choices) -> Table:
     u, detuning = (choices.indices(axis, result[axis]) for axis in ("u", "detuning"))
     times = choices.numbers("time")
     if times is None:
@@ -32,14 +33,14 @@ def lineshape(result: Result, choices: Choices) -> Table:
     return Table(axes, {"signal": (mean, error)}, result.job.scales, notes)
 
 
-def _between(result: Result, time: float, choices: Choices) -> tuple[FloatArray, FloatArray]:
+def _between(result: Averages, time: float, choices: Choices) -> tuple[FloatArray, FloatArray]:
     """By a cubic through the nearest times, and NaN where they are too far apart for one."""
     grid, order = np.unique(result.time, return_index=True)
     place = f"time: the result has no {choices.shown('time', time)}"
     if not grid[0] < time < grid[-1]:
         first, last = (choices.shown("time", end) for end in grid[[0, -1]])
         raise InputError(f"{place}. Its times run from {first} to {last}.")
-    if len(grid) < _NODES or result.job.cloud.positions is not None:
+    if len(grid) < _NODES or shape_of(result.job).spacing is not None or result.job.pulse:
         cause = "has too few times" if len(grid) < _NODES else "may oscillate at any frequency"
         raise InputError(f"{place}, and it {cause} to interpolate. Add that time to sweep.time.")
     start = np.clip(np.searchsorted(grid, time) - _NODES // 2, 0, len(grid) - _NODES)

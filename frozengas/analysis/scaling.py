@@ -5,11 +5,12 @@ from types import SimpleNamespace
 import numpy as np
 
 from frozengas import analytic
+from frozengas.analysis.averages import Averages
 from frozengas.analysis.choices import Choices
 from frozengas.analysis.table import Table
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
-from frozengas.result import Result
+from frozengas.engine.spec import model_of
 
 CONJECTURE = (
     "The scaling rule is a conjecture, right only at early times and for N′/N near 0 or ∞. The "
@@ -17,9 +18,9 @@ CONJECTURE = (
 )
 
 
-def scaling(result: Result, choices: Choices) -> Table:
+def scaling(result: Averages, choices: Choices) -> Table:
     """The axes are stretched so that only u has to be interpolated."""
-    if result.job.model != "sparse":
+    if not model_of(result.job).has_amplitude:
         raise InputError(f"the scaling rule starts from the sparse model, not {result.job.model}.")
     ratio, w = choices.number("ratio"), choices.number("w")
     if ratio is None:
@@ -54,7 +55,7 @@ def scaling(result: Result, choices: Choices) -> Table:
 
 
 def _covered(
-    result: Result, wanted: FloatArray | None, ratio: float, w: float | None
+    result: Averages, wanted: FloatArray | None, ratio: float, w: float | None
 ) -> tuple[FloatArray, FloatArray]:
     """The u of the gas, and the sparse u for each. By default, all of the result's that can be."""
     u = wanted if wanted is not None else result.u[(result.u > 0) | (w is not None)]

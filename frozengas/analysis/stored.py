@@ -4,41 +4,35 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from frozengas.analysis.averages import Averages
 from frozengas.analysis.choices import Choices
 from frozengas.analysis.table import Table
 from frozengas.engine.errors import InputError
-from frozengas.result import Result
-
-_CURES = {
-    "a0_real": "a₀. Only the sparse model has one",
-    "spectrum": "spectrum. Run a sparse job with a [spectrum] section",
-    "moment": "moments. Run a sparse job with localization.power",
-    "radial_signal": "radial distribution. Run a sparse job with localization.radius",
-}
+from frozengas.engine.observables import OBSERVABLES
 
 
-def require(result: Result, name: str) -> None:
+def require(result: Averages, name: str) -> None:
     if name not in result:
-        raise InputError(f"this result has no {_CURES[name]}.")
+        raise InputError(f"this result has no {OBSERVABLES[name].cure}.")
 
 
-def signal(result: Result, choices: Choices) -> Table:
+def signal(result: Averages, choices: Choices) -> Table:
     return _stored(result, choices, ["signal"])
 
 
-def amplitude(result: Result, choices: Choices) -> Table:
+def amplitude(result: Averages, choices: Choices) -> Table:
     return _stored(result, choices, ["a0_real", "a0_imag", "survival"])
 
 
-def spectrum(result: Result, choices: Choices) -> Table:
+def spectrum(result: Averages, choices: Choices) -> Table:
     return _stored(result, choices, ["spectrum"])
 
 
-def moments(result: Result, choices: Choices) -> Table:
+def moments(result: Averages, choices: Choices) -> Table:
     return _stored(result, choices, ["moment"])
 
 
-def radial(result: Result, choices: Choices) -> Table:
+def radial(result: Averages, choices: Choices) -> Table:
     """With bins inside the first edge and beyond the last, so that all add up to the signal."""
     require(result, "radial_signal")
     edges = np.concatenate([[0.0], result.radius_edges, [np.inf]])
@@ -66,7 +60,7 @@ def radial(result: Result, choices: Choices) -> Table:
     return Table(axes, {"radial_signal": (mean, error)}, result.job.scales, bounds=bounds)
 
 
-def _stored(result: Result, choices: Choices, names: Iterable[str]) -> Table:
+def _stored(result: Averages, choices: Choices, names: Iterable[str]) -> Table:
     first, *_ = names = list(names)
     require(result, first)
     places = {axis: choices.indices(axis, result[axis]) for axis in result.axes(first)}

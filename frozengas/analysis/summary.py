@@ -2,11 +2,18 @@
 
 import numpy as np
 
-from frozengas.engine.job.job import has_close_pairs
+from frozengas.analysis.averages import Averages
 from frozengas.engine.observables import lacks_variance
 from frozengas.engine.phrases import counted
+from frozengas.engine.spec import (
+    has_close_pairs,
+    is_exact,
+    model_of,
+    primed_atoms,
+    shape_of,
+    transfer_of,
+)
 from frozengas.predictions import deficit
-from frozengas.result import Result
 
 _ACCURACY = 1e-8
 _FEW_PAIRS = 20  # clouds that carry the signal, below which errors are too often too small
@@ -14,11 +21,11 @@ _SMALL_SIGNAL = 0.05  # above this, ordinary clouds carry much of it
 _FEW = 30  # realizations, below which a standard error is itself uncertain by over 13%
 
 
-def largest_error(result: Result) -> float:
+def largest_error(result: Averages) -> float:
     return float(np.max(result.signal_error))
 
 
-def facts(result: Result) -> list[str]:
+def facts(result: Averages) -> list[str]:
     """The precision, the checks, and the laboratory's units."""
     attributes, job = result.attributes, result.job
     lines = []
@@ -31,8 +38,17 @@ def facts(result: Result) -> list[str]:
             f"difference {attributes['largest_difference']:.1e}."
         )
     lines.append(f"Solver: {attributes['solver']} ({attributes['method']}){check}")
+    if remainder := attributes.get("finite_size"):
+        lines.append(
+            f"What remains of the finite size: about {float(remainder):.1g} in the signal."
+        )
+    if transfer := transfer_of(job):
+        lines.append(
+            f"The resonance lies at {transfer.field:.4g} V/cm, where Δ changes by "
+            f"{transfer.slope:.4g} MHz per V/cm."
+        )
     if (scales := job.scales) and job.lab:
-        peak = "peak " * (job.cloud.shape == "gaussian")
+        peak = "peak " * shape_of(job).is_peaked
         lines.append(
             f"v = {scales.v:.4g} rad/µs, or {scales.frequency:.4g} MHz as E/h, at a {peak}density "
             f"of {job.lab.density:.4g} cm⁻³; n^(-1/3) = {scales.length:.4g} µm."
@@ -40,18 +56,27 @@ def facts(result: Result) -> list[str]:
     return lines
 
 
-def cautions(result: Result) -> list[str]:
+class Caution(str):
+    """A note that holds for a whole result, and not for one of its tables alone."""
+
+
+def cautions(result: Averages, with_moments: bool = True) -> list[Caution]:
     """What a user should know before quoting the numbers."""
     job, error = result.job, largest_error(result)
-    lines = []
+    lines = [] if is_exact(job) else [result.attributes["approximation"]]
     if result.realizations == 1 and np.isnan(error):
         lines.append("One realization gives no error bars.")
     elif result.realizations < _FEW and error > 0:
         lines.append(f"Error bars from only {result.realizations} realizations are rough.")
     elif rare := _carried_by_few(result):
         lines.append(rare)
-    if job.model == "cesium" and job.u.any() and not job.interaction.w:
+    if not model_of(job).has_primed and job.u.any() and not job.interaction.w:
         lines.append("interaction.w is 0, which leaves out ps ↔ sp. Real atoms have w = 1/u.")
+    if job.resonance and not model_of(job).has_doublets:
+        lines.append(
+            f'Model "{job.model}" has no m_j. It stands in for the real levels, with the same '
+            "early rise; later it can be 10% to 30% off."
+        )
     if result.complete and job.run.target_error and not error <= job.run.target_error:
         lines.append(
             f"run.target_error = {job.run.target_error:g} was not reached. Raise "
@@ -64,20 +89,20 @@ def cautions(result: Result) -> list[str]:
         lines.append(
             f"A very close pair limits double precision: the signal may be off by {rounding:.0e}."
         )
-    if len(heavy := lacks_variance(job)):
+    if with_moments and len(heavy := lacks_variance(job)):
         lines.append(
             f"The moments for p = {', '.join(f'{p:g}' for p in heavy)} have no error bar: close "
             "neighbors give rᵖ an infinite variance for p ≤ -3/2."
         )
-    return lines
+    return list(map(Caution, lines))
 
 
-def _carried_by_few(result: Result) -> str | None:
+def _carried_by_few(result: Averages) -> str | None:
     """Of values that are so small that the whole sample holds only a few excitations."""
     job = result.job
-    if not has_close_pairs(job) or not result.realizations:
+    if job.cloud.is_infinite or not has_close_pairs(job) or not result.realizations:
         return None
-    carriers = job.cloud.atoms if job.model == "cesium" else job.cloud.primed
+    carriers = primed_atoms(job) or job.cloud.count
     least = min(_FEW_PAIRS / (result.realizations * carriers), _SMALL_SIGNAL)
     if not (count := int(np.sum(result.signal[..., job.time > 0] < least))):
         return None

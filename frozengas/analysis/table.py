@@ -4,19 +4,10 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from frozengas.analysis.arrays import NamedArrays
+from frozengas.analysis.named import NamedArrays
 from frozengas.engine.arrays import FloatArray
+from frozengas.engine.axes import dimension
 from frozengas.engine.units.lab import Scales
-
-DIMENSIONS = {
-    "time": "time",
-    **dict.fromkeys(("detuning", "frequency", "broadening"), "frequency"),
-    **dict.fromkeys(("fwhm", "half_width_above", "half_width_below"), "frequency"),
-    **dict.fromkeys(("radius", "radius_inner", "radius_outer", "length"), "length"),
-}
-"""Of the columns that have a laboratory unit: the attribute of `Scales` that converts them."""
-
-UNITS = {"time": "us", "frequency": "MHz", "length": "um"}
 
 
 class Table(NamedArrays):
@@ -48,6 +39,12 @@ class Table(NamedArrays):
             for column, factor in _units(name, scales).items():
                 self._arrays |= {column: mean * factor, f"{column}_error": error * factor}
 
+    def _add(self, name: str, axis: str, grid: FloatArray) -> None:
+        """One more coordinate of an axis."""
+        coordinates = {key: self._arrays[key] for key in self._along}
+        self._arrays = coordinates | {name: grid} | self._arrays
+        self._along[name] = axis
+
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(len(self[axis]) for axis in self.axes)
@@ -67,7 +64,6 @@ class Table(NamedArrays):
 
 
 def _units(name: str, scales: Scales | None) -> dict[str, float]:
-    if scales is None or name not in DIMENSIONS:
+    if scales is None or not (kind := dimension(name)):
         return {name: 1.0}
-    dimension = DIMENSIONS[name]
-    return {name: 1.0, f"{name}_{UNITS[dimension]}": getattr(scales, dimension)}
+    return {name: 1.0, f"{name}_{kind.suffix}": getattr(scales, kind.name)}

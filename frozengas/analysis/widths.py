@@ -1,18 +1,21 @@
 """The half widths of the line and its FWHM, with their errors."""
 
-import numpy as np
+from collections.abc import Callable
 
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from frozengas.analysis.averages import Averages, half_sample_error
 from frozengas.analysis.choices import Choices
 from frozengas.analysis.crossings import crossings, half_widths
-from frozengas.analysis.jackknife import half_sample_error
 from frozengas.analysis.table import Table
 from frozengas.engine.arrays import FloatArray
-from frozengas.result import Result
+from frozengas.engine.spec import shape_of
 
 NAMES = ("half_width_above", "half_width_below", "fwhm")
 
 
-def widths(result: Result, choices: Choices) -> Table:
+def widths(result: Averages, choices: Choices) -> Table:
     u, time = (choices.indices(axis, result[axis]) for axis in ("u", "time"))
     mean, error = np.full((2, len(NAMES), len(u), len(time)), np.nan)
     notes = ["At time 0 there is no signal, and so no width."]
@@ -24,19 +27,19 @@ def widths(result: Result, choices: Choices) -> Table:
 
 
 def _measure(
-    result: Result, u: np.ndarray, time: np.ndarray
+    result: Averages, u: np.ndarray, time: np.ndarray
 ) -> tuple[FloatArray, FloatArray, list[str]]:
-    detuning = result.detuning
-    at = np.ix_(u, np.arange(len(detuning)), time)
+    at = np.ix_(u, np.arange(len(result.detuning)), time)
+    detuning, resample = _through_resonance(result)
     # It is the average over clouds that lets u wash the ripples out.
-    smoothing = result.u[u] * (result.job.cloud.positions is None)
-    found = half_widths(detuning, result.time[time], result.signal[at], smoothing)
+    smoothing = result.u[u] * (shape_of(result.job).spacing is None)
+    found = half_widths(detuning, result.time[time], resample(result.signal[at]), smoothing)
     mean, notes = np.stack([found.above, found.below, found.fwhm]), list(found.advice)
     if np.isnan(mean).all():
         return mean, mean, notes
 
     def measure(signal: FloatArray) -> FloatArray:
-        above, below = crossings(detuning, signal)
+        above, below = crossings(detuning, resample(signal))
         return np.stack([above, below, above + below], axis=1)
 
     error = half_sample_error(result, measure, at)
@@ -51,3 +54,17 @@ def _measure(
         )
         mean[is_doubtful] = np.nan
     return mean, np.where(np.isnan(mean), np.nan, error), notes
+
+
+def _through_resonance(result: Averages) -> tuple[FloatArray, Callable[[FloatArray], FloatArray]]:
+    """The detunings, and a map of signals onto them. No even sweep of the field hits Δ = 0.
+
+    So the point nearest to resonance is moved there, along a spline through the line.
+    """
+    detuning = result.detuning
+    grid, order = np.unique(detuning, return_index=True)
+    if "field" not in result or not grid[0] < 0 < grid[-1]:
+        return detuning, lambda signal: signal
+    moved = np.where(np.arange(len(grid)) == np.abs(grid).argmin(), 0.0, grid)
+    matrix = CubicSpline(grid, np.eye(len(detuning))[order])(moved)
+    return moved, lambda signal: matrix @ signal

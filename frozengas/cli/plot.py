@@ -22,6 +22,7 @@ def plot(
     ] = None,
     u: options.U = None,
     detuning: options.Detuning = None,
+    field: options.Field = None,
     time: options.Time = None,
     broadening: options.Broadening = None,
     power: options.Power = None,

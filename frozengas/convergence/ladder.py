@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from frozengas.analysis.averages import group_sizes
 from frozengas.api import load
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
 from frozengas.engine.job.job import Job, first_difference
+from frozengas.engine.spec import is_moving, shape_of
 from frozengas.engine.sums.tally import GROUPS
 from frozengas.result import Result
 
@@ -65,31 +67,37 @@ def _unit_scatter(result: Result) -> FloatArray:
     """How each group of realizations departs from the mean, scaled to a sum of squares of 1."""
     counts, means = result.groups()
     scatter = np.zeros((GROUPS, *means.shape[1:]))
-    scatter[: len(counts)] = (means - result.signal) * counts[:, None, None, None]
+    scatter[group_sizes(result) > 0] = (means - result.signal) * counts[:, None, None, None]
     scatter /= np.maximum(np.linalg.norm(scatter, axis=0), 1e-300)
     return scatter
 
 
 def read_ladder(paths: Sequence[Path]) -> Ladder:
     """Raises `InputError` unless the results differ in their sizes, and in no other physics."""
-    named = sorted(((path, load(path)) for path in paths), key=lambda pair: pair[1].job.cloud.atoms)
+    named = [(path, load(path)) for path in paths]
     for path, result in named:
         if result.job.cloud.positions is not None:
             raise InputError(
                 f"{path}: fixed positions have no limit of large N. Use a random cloud."
             )
+        if result.job.cloud.is_infinite:
+            raise InputError(f"{path}: this is the infinite gas already. Name finite clouds.")
+        if not shape_of(result.job).has_limit or is_moving(result.job):
+            what = "moving atoms" if is_moving(result.job) else f'shape "{result.job.cloud.shape}"'
+            raise InputError(f"{path}: no law is known for the drift of {what} with N.")
         if result.realizations < GROUPS:
             raise InputError(
                 f"{path}: has {result.realizations} realizations, too few for an error bar to rest "
                 f"a fit on. Extend it to at least {GROUPS}."
             )
+    named.sort(key=lambda pair: pair[1].job.cloud.count)
     if len(named) < 2:
         raise InputError(
             f"{named[0][0]}: one size shows no drift. Run its job again with --set cloud.atoms="
-            f"{2 * named[0][1].job.cloud.atoms} and more sizes, and name all the results."
+            f"{2 * named[0][1].job.cloud.count} and more sizes, and name all the results."
         )
     clouds = [result.job.cloud for _, result in named]
-    keeps_ratio = len({cloud.primed / cloud.atoms for cloud in clouds}) == 1
+    keeps_ratio = len({cloud.primed / cloud.count for cloud in clouds}) == 1
     for (path, result), (next_path, next_result) in itertools.pairwise(named):
         ignore = (*_FREE, *["cloud.primed"] * keeps_ratio)
         if difference := first_difference(result.job, next_result.job, ignore):

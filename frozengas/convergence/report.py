@@ -9,7 +9,8 @@ from frozengas.analysis.table import Table
 from frozengas.convergence.extrapolation import Limit
 from frozengas.convergence.ladder import Ladder
 from frozengas.engine.arrays import IntArray
-from frozengas.predictions.size_law import fewest_atoms, has_central_probe, law
+from frozengas.engine.spec import shape_of
+from frozengas.predictions.size_law import fewest_atoms, law
 
 _TOO_SMALL = "too small to tell"
 
@@ -65,9 +66,9 @@ def notes(ladder: Ladder, limit: Limit, times: IntArray) -> Iterator[str]:
             f"A limit takes {rule.sizes_needed} sizes of N ≥ {needed:.0f} that span a factor of 4, "
             f"such as {enough}."
         )
-    if job.cloud.shape == "gaussian" and (job.cloud.exclusion or not has_central_probe(job)):
+    if (shape := shape_of(job)).is_thinned or (shape.is_peaked and job.cloud.exclusion):
         yield "The limit is that of a large Gaussian cloud, not of a uniform gas at density n."
-    if job.cloud.shape == "sphere" and rule.powers[0] < 1:
-        yield 'This sphere converges slowly, through its surface. shape = "box" has none.'
+    if shape.has_surface and rule.powers[0] < 1:
+        yield 'This cloud converges slowly, through its surface. shape = "box" has none.'
     if partial := [str(one.job.cloud.atoms) for one in ladder.results if not one.complete]:
         yield f"The results for N = {', '.join(partial)} are partial."

@@ -40,9 +40,8 @@ class Entry:
 def _plot(kind: str, against: str | None = None, **choices: Choice) -> Callable[[Result], Figure]:
     def make(result: Result) -> Figure:
         figure, notes = draw(result, kind, choices, Look(against, title=""))
-        said = summary.cautions(result)  # once for the job
         for note in notes:
-            if note not in said:
+            if note and not isinstance(note, summary.Caution):  # those are said once for the job
                 say(f"Note on a plot of {kind}: {note}")
         return figure
 

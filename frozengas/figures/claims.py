@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from frozengas import analytic
+from frozengas.analysis.averages import half_sample_error
 from frozengas.analysis.catalog import build
 from frozengas.analysis.crossings import crossings
-from frozengas.analysis.jackknife import half_sample_error
 from frozengas.engine.arrays import FloatArray
 from frozengas.result import Result
 

@@ -5,13 +5,13 @@ import math
 from itertools import combinations
 
 from frozengas.engine.job.job import Job
+from frozengas.engine.spec import shape_of
 from frozengas.engine.units.lab import density_from_v
 from frozengas.fitting.estimate import Estimate, Fit
 from frozengas.fitting.grids import WidthKind
 from frozengas.fitting.lineshapes import SCAN
 from frozengas.fitting.options import Dipoles
 from frozengas.predictions import deficit
-from frozengas.predictions.size_law import has_central_probe
 
 
 def as_json(fit: Fit, rows: int, job: Job, dipoles: Dipoles | None) -> str:
@@ -127,7 +127,7 @@ def _about_density(job: Job, dipoles: Dipoles | None) -> str:
     if dipoles is None:
         return "For the density, give the dipoles with --mu and --mu-prime."
     where = " at the peak of the cloud" * (job.cloud.shape == "gaussian")
-    is_centered = where and has_central_probe(job)
+    is_centered = where and shape_of(job).is_centered
     probe = (
         "\nThe table has the s′ atom at the peak. A random probe also about triples the density."
     )

@@ -1,50 +1,48 @@
 """Files made from a result. Each appears whole, and none takes the place of a user's work."""
 
 import contextlib
-import re
+import hashlib
+import io
+import os
 import tomllib
 from pathlib import Path
 
+from frozengas.engine import cache
 from frozengas.engine.datafiles.decoding import read_text
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.sections import SECTIONS
 from frozengas.engine.store.output import check_writable, claim
 
-MAKER = "frozengas"
-"""Stands in the metadata of every image, so that a later one may replace it unasked."""
-
-_PEEK = 1 << 16
-_OUR_IMAGE = re.compile(rb"(Software\0|/Creator \(|<dc:title>)" + MAKER.encode())
-_OUR_TABLE = re.compile(rb"(ratio|u|claim),[\w,]*error\r?\n")
+_ATTRIBUTE = "user.frozengas"
 
 
 def check_output(path: Path, overwrite: bool = False) -> None:
-    """Raise `InputError` unless the file is new, or an earlier image or table of ours.
+    """Raise `InputError` unless the file is new, or just as we once wrote it.
 
     With `overwrite` any file will do, but for a result or a job.
     """
     check_writable(path)
     if path.suffix.lower() in (".h5", ".hdf5", ".toml"):
         raise InputError(f"{path}: {path.suffix} is for results and jobs. Choose another name.")
-    if not path.exists() or not (size := path.stat().st_size):
+    if not path.exists() or not path.stat().st_size:
         return
     try:
         with path.open("rb") as file:
-            head = file.read(_PEEK)
-            file.seek(max(0, size - _PEEK))  # a PDF names its maker at the end
-            tail = file.read()
+            head = file.read(4)
+            file.seek(0)
+            is_ours = not head.startswith(b"\x89HDF") and _is_sealed(path, file)
     except OSError as error:
         raise InputError(f"{path}: exists, and cannot be read ({error.strerror}).") from None
     if head.startswith(b"\x89HDF"):
         raise InputError(f"{path}: this is a result, and is never replaced. Choose another name.")
-    if _OUR_TABLE.match(head) or _OUR_IMAGE.search(head + tail):
+    if is_ours:
         return
     if _is_job(path):
         raise InputError(f"{path}: this is a job, and is never replaced. Choose another name.")
     if not overwrite:
         raise InputError(
-            f"{path}: exists, and was not made by frozengas. Choose another name, or add "
-            "--overwrite to replace it."
+            f"{path}: exists, and was not made by frozengas, or was changed since. Choose "
+            "another name, or add --overwrite to replace it."
         )
 
 
@@ -55,6 +53,32 @@ def write_output(path: Path, content: bytes | memoryview, overwrite: bool = Fals
             output.replace(memoryview(content))
         except OSError as error:
             raise RunError(f"{path}: could not be written ({error.strerror}).") from None
+        _seal(path, hashlib.sha256(content).digest())
+
+
+def _seal(path: Path, digest: bytes) -> None:
+    """Note what we wrote, as no heading or metadata shows whether a user has edited a file since.
+
+    The note goes to two places: a file system may lack attributes, and a cache may be cleared.
+    """
+    with contextlib.suppress(OSError, AttributeError):
+        os.setxattr(path, _ATTRIBUTE, digest)
+    with contextlib.suppress(OSError):
+        _note(path).parent.mkdir(exist_ok=True)
+        _note(path).write_bytes(digest)
+
+
+def _is_sealed(path: Path, file: io.BufferedReader) -> bool:
+    digests = []
+    with contextlib.suppress(OSError, AttributeError):
+        digests.append(os.getxattr(path, _ATTRIBUTE))
+    with contextlib.suppress(OSError):
+        digests.append(_note(path).read_bytes())
+    return bool(digests) and hashlib.file_digest(file, "sha256").digest() in digests
+
+
+def _note(path: Path) -> Path:
+    return cache.folder() / "written" / hashlib.sha256(bytes(path.resolve())).hexdigest()[:32]
 
 
 def _is_job(path: Path) -> bool:

@@ -14,7 +14,7 @@ from frozengas.engine.phrases import listed, quoted
 from frozengas.plots.labels import Ruler
 from frozengas.plots.style import COLORS
 
-Theory = Callable[[dict[str, Any]], dict[str, FloatArray]]
+Overlay = Callable[[dict[str, Any]], dict[str, FloatArray]]
 """From the coordinates of a line, of which one is an array, to curves by their labels."""
 
 PART = "part"
@@ -22,7 +22,7 @@ PART = "part"
 
 _MOST_PANELS = 12
 _MOST_OVERLAID = 4
-_MAPPABLE = ("u", "detuning", "time")
+_MAPPABLE = ("u", "detuning", "field", "time")
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Chart:
     """The axes that may run horizontally, best first."""
     colored: tuple[str, ...]
     """The axes that may be told apart by color, best first."""
-    theory: Theory | None = None
+    theory: Overlay | None = None
     parts: tuple[str, ...] = ()
     is_logarithmic: bool = False
     """Against time."""

@@ -1,7 +1,7 @@
 """From a result to a figure."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
@@ -9,16 +9,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from frozengas.analysis import catalog
+from frozengas.analysis.averages import Averages
 from frozengas.analysis.choices import Choice
-from frozengas.analysis.description import describe_job
+from frozengas.analysis.description import describe_physics
+from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
-from frozengas.engine.job.job import is_random
+from frozengas.engine.job.job import Job
 from frozengas.engine.phrases import counted
+from frozengas.engine.spec import is_exact, is_random, transfer_of
 from frozengas.plots import style
-from frozengas.plots.chart import arrange
+from frozengas.plots.chart import Chart, arrange
 from frozengas.plots.kinds import CHARTS
 from frozengas.plots.painter import Painter
-from frozengas.result import Result
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Look:
 
 
 def draw(
-    result: Result,
+    result: Averages,
     kind: str,
     choices: Mapping[str, Choice],
     look: Look,
@@ -42,6 +44,11 @@ def draw(
         choices = {**choices, "time": result.time.max()}
     table = catalog.build(result, kind, choices)
     chart = CHARTS[kind](result.job, table)
+    if "field" in table and look.against != "detuning":
+        chart = _along_the_field(chart, table.field, result.job)
+    if not is_exact(result.job):  # on the axis, as a title can be replaced
+        label = f"{chart.ruler.label}\n({result.job.run.solver} approximation)"
+        chart = replace(chart, ruler=replace(chart.ruler, label=label))
     given = None if ax is None else list(np.array(ax, object).flat)
     if given is not None and not (given and all(isinstance(one, Axes) for one in given)):
         raise InputError("ax: expected Matplotlib axes, or a list of them.")
@@ -62,6 +69,23 @@ def draw(
     return figure, [*table.notes, *layout.notes]
 
 
+def _along_the_field(chart: Chart, field: FloatArray, job: Job) -> Chart:
+    """The same chart, with the field in place of the detuning."""
+    transfer, scales, overlay = transfer_of(job), job.scales, chart.theory
+
+    def renamed(axes: Iterable[str]) -> tuple[str, ...]:
+        return tuple("field" if axis == "detuning" else axis for axis in axes)
+
+    def theory(at: dict[str, Any]) -> dict[str, FloatArray]:
+        if not (transfer and scales and overlay):
+            return {}
+        return overlay(at | {"detuning": transfer.detuning(at["field"]) / scales.frequency})
+
+    axes = dict(zip(renamed(chart.axes), chart.axes.values(), strict=True)) | {"field": field}
+    against, colored = renamed(chart.against), renamed(chart.colored)
+    return replace(chart, axes=axes, against=against, colored=colored, theory=theory)
+
+
 def _on_own_figure(painter: Painter, count: int, columns: int | None) -> Figure:
     figure, axes = style.panels(count, columns, sharex=True, sharey=True)
     grid: Any = axes[0].get_gridspec()
@@ -70,8 +94,8 @@ def _on_own_figure(painter: Painter, count: int, columns: int | None) -> Figure:
     return figure
 
 
-def _title(result: Result, kind: str) -> str:
-    title = describe_job(result.job).rpartition("; ")[0]
+def _title(result: Averages, kind: str) -> str:
+    title = describe_physics(result.job)
     if is_random(result.job):
         title += "; " + counted(result.realizations, "realization").replace(" ", "\xa0")
     title += " (partial)" * (not result.complete)

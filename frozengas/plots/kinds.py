@@ -8,18 +8,13 @@ import numpy as np
 from frozengas.analysis.table import Table
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.job.job import Job
+from frozengas.engine.spec import model_of
 from frozengas.plots.chart import PART, Chart
 from frozengas.plots.labels import Ruler
-from frozengas.plots.overlays import Theories
+from frozengas.plots.overlays import Overlays
 
 _SWEEP = ("time", "detuning", "u")
 _POINTS = ("detuning", "u", "time")
-_SIGNALS = {
-    "sparse": r"signal $1 - \langle |a_0|^2 \rangle$",
-    "rubidium": "fraction of primed atoms in $p'$",
-    "cesium": "fraction of atoms in $s'$",
-    "spin": "probability of $p'$",
-}
 
 
 def _data(table: Table, *names: str) -> tuple[dict[str, FloatArray], FloatArray, FloatArray]:
@@ -29,26 +24,26 @@ def _data(table: Table, *names: str) -> tuple[dict[str, FloatArray], FloatArray,
 
 
 def _signal(job: Job, table: Table) -> Chart:
-    ruler = Ruler(_SIGNALS.get(job.model, "signal"))
-    return Chart(*_data(table, "signal"), ruler, _SWEEP, _POINTS, Theories(job).signal)
+    ruler = Ruler(model_of(job).signal)
+    return Chart(*_data(table, "signal"), ruler, _SWEEP, _POINTS, Overlays(job).signal)
 
 
 def _amplitude(job: Job, table: Table) -> Chart:
     data, ruler = _data(table, "a0_real", "a0_imag"), Ruler(r"amplitude $\langle a_0 \rangle$")
     parts = ("real", "imaginary")
-    return Chart(*data, ruler, _SWEEP, (*_POINTS, PART), Theories(job).amplitude, parts)
+    return Chart(*data, ruler, _SWEEP, (*_POINTS, PART), Overlays(job).amplitude, parts)
 
 
 def _lineshape(job: Job, table: Table) -> Chart:
-    data, ruler = _data(table, "signal"), Ruler(_SIGNALS.get(job.model, "signal"))
-    return Chart(*data, ruler, ("detuning",), ("time", "u"), Theories(job).signal)
+    data, ruler = _data(table, "signal"), Ruler(model_of(job).signal)
+    return Chart(*data, ruler, ("detuning",), ("time", "u"), Overlays(job).signal)
 
 
 def _widths(job: Job, table: Table) -> Chart:
     axes, mean, error = _data(table, "fwhm", "half_width_above", "half_width_below")
     mean[0], error[0] = mean[0] / 2, error[0] / 2
     parts = ("FWHM/2", "above resonance", "below resonance")
-    ruler, theory = Ruler.of("fwhm", job.scales), Theories(job).widths
+    ruler, theory = Ruler.of("fwhm", job.scales), Overlays(job).widths
     against = ("u", "time") if len(table.u) > len(table.time) else ("time", "u")
     return Chart(axes, mean, error, ruler, against, (PART,), theory, parts, True)
 
@@ -56,7 +51,7 @@ def _widths(job: Job, table: Table) -> Chart:
 def _spectrum(job: Job, table: Table) -> Chart:
     ruler = Ruler(r"Re $\langle a_0(\omega + i\epsilon) \rangle$ ($1/v$)")
     against, colored = ("frequency", "detuning", "u"), ("detuning", "broadening", "u")
-    return Chart(*_data(table, "spectrum"), ruler, against, colored, Theories(job).spectrum)
+    return Chart(*_data(table, "spectrum"), ruler, against, colored, Overlays(job).spectrum)
 
 
 def _radial(job: Job, table: Table) -> Chart:
@@ -67,18 +62,18 @@ def _radial(job: Job, table: Table) -> Chart:
     ruler = Ruler("signal per distance ($n^{1/3}$)")
     if job.scales:
         ruler = Ruler("signal per distance (1/µm)", 1 / job.scales.length, ruler.label)
-    theory = partial(Theories(job).radial, edges=edges)
+    theory = partial(Overlays(job).radial, edges=edges)
     return Chart(axes, mean, error, ruler, ("radius", *_SWEEP), ("time", "detuning", "u"), theory)
 
 
 def _moments(job: Job, table: Table) -> Chart:
     data, ruler = _data(table, "moment"), Ruler("moment $M_p$ ($n^{-p/3}$)")
-    return Chart(*data, ruler, (*_SWEEP, "power"), ("power", *_POINTS), Theories(job).moments)
+    return Chart(*data, ruler, (*_SWEEP, "power"), ("power", *_POINTS), Overlays(job).moments)
 
 
 def _lengths(job: Job, table: Table) -> Chart:
     data, ruler = _data(table, "length"), Ruler.of("length", job.scales)
-    return Chart(*data, ruler, (*_SWEEP, "power"), ("power", *_POINTS), Theories(job).lengths)
+    return Chart(*data, ruler, (*_SWEEP, "power"), ("power", *_POINTS), Overlays(job).lengths)
 
 
 def _scaling(job: Job, table: Table) -> Chart:

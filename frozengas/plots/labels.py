@@ -6,23 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from frozengas.analysis.table import DIMENSIONS
+from frozengas.engine.axes import AXES, LENGTH, TIME
 from frozengas.engine.units.lab import Scales
 
-# Each has its label in the job's units, that in the laboratory's, and its symbol and unit.
-_AXES = {
-    "time": ("time $vt$", "time (µs)", "", ""),
-    "detuning": (r"detuning $\Delta/v$", r"detuning $\Delta/h$ (MHz)", r"$\Delta$", "$v$"),
-    "frequency": (r"frequency $\omega/v$", r"frequency $\omega/2\pi$ (MHz)", r"$\omega$", "$v$"),
-    "broadening": (r"broadening $\epsilon/v$", r"$\epsilon/h$ (MHz)", r"$\epsilon$", "$v$"),
-    "radius": ("distance $r$ ($n^{-1/3}$)", "distance $r$ (µm)", "$r$", " $n^{-1/3}$"),
-    "u": ("exchange $u/v$", "", "$u$", "$v$"),
-    "power": ("power $p$", "", "$p$", ""),
-    "ratio": ("$N'/N$", "", "$N'/N$", ""),
-    "fwhm": ("half width ($v$)", "half width (MHz)", "", ""),
-    "length": ("localization length $l_p$ ($n^{-1/3}$)", "localization length $l_p$ (µm)", "", ""),
-}
-_LAB_UNITS = {"time": "µs", "frequency": "MHz", "length": "µm"}
+_TEX = str.maketrans({"Δ": r"\Delta", "ω": r"\omega", "ε": r"\epsilon", "ₚ": "_p", "′": "'"})
 
 
 @dataclass(frozen=True)
@@ -35,10 +22,20 @@ class Ruler:
 
     @classmethod
     def of(cls, name: str, scales: Scales | None = None) -> "Ruler":
-        own, lab, _, _ = _AXES[name]
-        if scales is None or name not in DIMENSIONS:
+        axis = AXES[name]
+        kind, symbol = axis.dimension, axis.symbol.translate(_TEX)
+        named = f"{axis.words} ${symbol}$".strip() if symbol else axis.words
+        if kind == TIME:
+            own, named = f"{axis.words} $vt$", axis.words
+        elif axis.unit == "v":
+            own = f"{axis.words} ${symbol}/v$" if symbol else f"{named} ($v$)"
+            over = r"2\pi" if axis.symbol == "ω" else "h"  # all others are energies
+            named = f"{axis.words} ${symbol}/{over}$" if symbol else named
+        else:
+            own = named + f" ({'$n^{-1/3}$' if kind == LENGTH else axis.unit})" * (axis.unit != "1")
+        if scales is None or kind is None:
             return cls(own)
-        return cls(lab, getattr(scales, DIMENSIONS[name]), own)
+        return cls(f"{named} ({kind.lab_unit})", getattr(scales, kind.name), own)
 
     def mark(self, ax: Axes, side: str, first: bool = True, second: bool = True) -> None:
         """Label the "x" or "y" axis (if `first`), and add the one opposite (if `second`)."""
@@ -68,11 +65,13 @@ def _tick_plainly(axis: Axis, span: float) -> None:
 
 def setting(axis: str, value: float, scales: Scales | None = None) -> str:
     """Such as "Δ = 2v (1.55 MHz)"."""
-    _, _, symbol, unit = _AXES[axis]
+    kind, symbol = AXES[axis].dimension, AXES[axis].symbol.translate(_TEX)
+    units = {"v": "$v$", "1": "", TIME.unit: "", LENGTH.unit: " $n^{-1/3}$"}
+    unit = units.get(AXES[axis].unit, f" {AXES[axis].unit}")
     number = f"{value + 0.0:.4g}".replace("-", "−")
     amount = unit if (number, unit) == ("1", "$v$") else number + unit * bool(value)
-    text = f"$vt$ = {number}" if axis == "time" else f"{symbol} = {amount}"
-    if scales is None or axis not in DIMENSIONS or not value:
+    text = f"${'v' * (kind == TIME)}{symbol}$ = {amount}"
+    if scales is None or kind is None or not value:
         return text
-    lab = f"{value * getattr(scales, DIMENSIONS[axis]):.3g}".replace("-", "−")
-    return f"{text} ({lab} {_LAB_UNITS[DIMENSIONS[axis]]})"
+    lab = f"{value * getattr(scales, kind.name):.3g}".replace("-", "−")
+    return f"{text} ({lab} {kind.lab_unit})"

@@ -1,4 +1,4 @@
-"""The theory that belongs to a job's curves, where there is one."""
+"""The curves of theory that a plot draws over a result, where a theory fits its job."""
 
 from functools import cached_property
 from typing import Any
@@ -7,9 +7,8 @@ import numpy as np
 
 from frozengas import analytic
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.job.job import Job, has_close_pairs
-from frozengas.engine.units.lab import COUPLING_CONSTANTS
-from frozengas.predictions.theory import Pairs
+from frozengas.engine.job.job import Job
+from frozengas.predictions.theory import Gas, Theory
 
 EXACT = "exact, this cloud"
 INFINITE = r"exact, $N \to \infty$"
@@ -17,31 +16,29 @@ _MOST_ATOMS = 10**6
 Curves = dict[str, FloatArray]
 
 
-class Theories:
-    """Each method is the `Theory` of one kind of plot."""
+class Overlays:
+    """Each method is the `Overlay` of one kind of plot."""
 
     def __init__(self, job: Job) -> None:
-        self._job, cloud = job, job.cloud
-        self._has_one_primed = job.model != "cesium" and cloud.primed == 1
-        self._pairs = pairs = Pairs(job)
-        # Whether N → ∞ leads to the gas of the thesis.
-        self._is_thesis = job.model == "sparse" and has_close_pairs(job) and not pairs.is_thinned
+        self._job, self._known = job, Theory(job)
+        self._is_thesis = self._known.is_thesis_gas
+        self._exact = INFINITE if job.cloud.is_infinite else EXACT
 
     def signal(self, at: dict[str, Any]) -> Curves:
         curves = {}
         if at["u"] == 0 and self._gas:
-            curves[EXACT] = self._gas.signal(at["detuning"], at["time"])
+            curves[self._exact] = self._gas.signal(at["detuning"], at["time"])
         elif at["u"] == 0 and self._coupling is not None:
             curves[EXACT] = analytic.cloud_signal(self._coupling, at["detuning"], at["time"])
-        if has_close_pairs(self._job) and np.ndim(at["time"]):
-            rise = self._pairs.slope * at["time"]
+        if self._known.independent and np.ndim(at["time"]):
+            rise = self._known.slope * at["time"]
             if rise[0] < 0.3:
                 curves["initial rise"] = rise
         return curves
 
     def amplitude(self, at: dict[str, Any]) -> Curves:
         if at["u"] == 0 and self._gas:
-            label, a0 = EXACT, self._gas.amplitude(at["detuning"], at["time"])
+            label, a0 = self._exact, self._gas.amplitude(at["detuning"], at["time"])
         elif at["u"] == 0 and self._coupling is not None:
             label, a0 = EXACT, analytic.cloud_amplitude(self._coupling, at["detuning"], at["time"])
         else:
@@ -61,13 +58,13 @@ class Theories:
     def spectrum(self, at: dict[str, Any]) -> Curves:
         arguments = at["detuning"], at["frequency"], at["broadening"]
         if at["u"] == 0 and self._gas:
-            return {EXACT: self._gas.spectrum(*arguments)}
+            return {self._exact: self._gas.spectrum(*arguments)}
         return {"CPA": analytic.cpa(at["u"], *arguments).real} if self._is_thesis else {}
 
     def moments(self, at: dict[str, Any]) -> Curves:
-        if at["u"] or not self._gas or np.ndim(at["power"]) or at["power"] < -2:
+        if at["u"] or not self._finite or np.ndim(at["power"]) or at["power"] < -2:
             return {}
-        return {EXACT: self._gas.moment(at["power"], at["detuning"], at["time"])}
+        return {EXACT: self._finite.moment(at["power"], at["detuning"], at["time"])}
 
     def lengths(self, at: dict[str, Any]) -> Curves:
         if not (moments := self.moments(at)):
@@ -78,39 +75,29 @@ class Theories:
 
     def radial(self, at: dict[str, Any], edges: FloatArray) -> Curves:
         """Per unit of radius, in the same bins."""
-        if at["u"] or not self._gas:
+        if at["u"] or not self._finite:
             return {}
         place = np.searchsorted(edges, at["radius"]).clip(1, len(edges) - 1)
         inner, outer = edges[place - 1], edges[place]
-        share = self._gas.radial_signal(inner, outer, at["detuning"], at["time"])
+        share = self._finite.radial_signal(inner, outer, at["detuning"], at["time"])
         return {EXACT: share / (outer - inner)}
 
     @cached_property
-    def _gas(self) -> analytic.FiniteGas | None:
-        job, cloud = self._job, self._job.cloud
-        form = self._pairs.form
-        is_solved = self._has_one_primed and has_close_pairs(job) and form != "1/2"
-        if not is_solved or cloud.atoms > _MOST_ATOMS:
+    def _gas(self) -> Gas | None:
+        known = self._known
+        if not (known.is_solvable and known.is_gas) or _MOST_ATOMS < known.neighbors < np.inf:
             return None
-        aspect = cloud.aspect if cloud.shape == "gaussian" else (1, 1, 1)
         # A random probe is ten times as fast at half the resolution, which the eye cannot tell.
-        resolution = 0.5 if self._pairs.probe == "random" else 1.0
-        return analytic.FiniteGas(
-            cloud.atoms,
-            cloud.shape,
-            form=form,
-            aspect=aspect,
-            probe=self._pairs.probe,
-            resolution=resolution,
-        )
+        return known.gas(1.0 if known.shape.is_centered else 0.5)
+
+    @property
+    def _finite(self) -> analytic.FiniteGas | None:
+        return self._gas if isinstance(self._gas, analytic.FiniteGas) else None
 
     @cached_property
     def _coupling(self) -> float | None:
         """V = √ΣKₖ² of a fixed cloud, which at u = 0 is one two-level system."""
-        job = self._job
-        if job.cloud.positions is None or job.model == "spin" or not self._has_one_primed:
+        known = self._known
+        if known.shape.is_random or known.model.has_doublets or not known.is_solvable:
             return None
-        apart = np.array(job.cloud.positions[1:]) - job.cloud.positions[0]
-        radius = np.linalg.norm(apart, axis=1)
-        angular = 1 - 3 * (apart[:, 2] / radius) ** 2 if job.interaction.form == "aligned" else 1
-        return float(np.linalg.norm(angular / radius**3)) / COUPLING_CONSTANTS[job.interaction.form]
+        return float(np.linalg.norm(known.couplings(0)))

@@ -16,11 +16,12 @@ from matplotlib.figure import Figure
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
-from frozengas.output.files import MAKER, check_output, write_output
+from frozengas.output.files import check_output, write_output
 
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288")
 """Okabe and Ito's, and Tol's indigo for their faint yellow. Black is kept for theory."""
 
+MAKER = "frozengas"
 _METADATA: dict[str, dict[str, Any]] = {
     ".png": {"Software": MAKER},
     ".pdf": {"Creator": MAKER, "CreationDate": None},

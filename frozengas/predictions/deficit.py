@@ -4,7 +4,8 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.job.job import Job
-from frozengas.predictions.size_law import has_central_probe, narrowness, travel
+from frozengas.engine.spec import model_of, shape_of
+from frozengas.predictions.size_law import narrowness, travel
 
 _TOLERANCE = 0.01
 # Relative deficits of the signal at the worst detuning, each times its power of N.
@@ -19,10 +20,10 @@ def deficit(job: Job, atoms: FloatArray) -> FloatArray:
     """Roughly the share by which the signal of so many atoms can fall short."""
     ut = float(travel(job).max())
     share = _RETURN * ut / atoms
-    if job.cloud.shape == "gaussian":
+    if (shape := shape_of(job)).is_peaked:
         share += (_CURVATURE + _SPREAD * ut) * narrowness(job) / np.cbrt(atoms) ** 2
-    elif job.cloud.shape == "sphere":
-        surface = 0 if has_central_probe(job) else _SURFACE * np.sqrt(1 + ut / 6)
+    elif shape.has_surface:
+        surface = 0 if shape.is_centered else _SURFACE * np.sqrt(1 + ut / 6)
         share += (surface + _THINNING * job.cloud.exclusion**3) / np.cbrt(atoms)
     return share
 
@@ -34,15 +35,17 @@ def atoms_needed(job: Job) -> float:
 
 
 def caution(job: Job) -> str | None:
-    atoms = job.cloud.atoms
-    if job.cloud.positions is not None or not job.time.any():
+    if job.cloud.is_infinite or not shape_of(job).has_limit or not job.time.any():
         return None
-    if atoms >= (needed := atoms_needed(job)):
+    if (atoms := job.cloud.count) >= (needed := atoms_needed(job)):
         return None
-    if job.model != "sparse":  # the rule was not measured for it, but no size within reach passes
-        return f"N = {atoms:,} is probably too small to stand for the infinite gas."
+    if not model_of(job).has_amplitude:  # for which alone the rule was measured
+        return (
+            f"N = {atoms:,} is probably too small to stand for the infinite gas. cloud.atoms = "
+            '"infinite" with run.solver = "wigner" approximates that.'
+        )
     return (
         f"N = {atoms:,} is probably too small for the infinite gas at u = {job.u.max():.3g} and "
         f"vt = {job.time.max():.3g}: the signal can be more than 1% low below N ≈ "
-        f'{needed:,.0f}. "frozengas converge" extrapolates from several sizes.'
+        f'{needed:,.0f}. cloud.atoms = "infinite" gives that limit.'
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.job.job import Job
-from frozengas.engine.models import MODELS
+from frozengas.engine.spec import model_of, shape_of
 
 
 @dataclass(frozen=True)
@@ -39,16 +39,12 @@ _CURVED = Law((2 / 3, 1), 4 / 3, 32)
 _SURFACE = Law((1 / 3, 1), 2 / 3, 16)
 
 
-def has_central_probe(job: Job) -> bool:
-    return "cloud.probe" in MODELS[job.model].keys and job.cloud.probe == "center"
-
-
 def law(job: Job) -> Law:
-    if job.cloud.shape == "gaussian":
+    if (shape := shape_of(job)).is_peaked:
         # Even the narrowest width must reach n^(-1/3), or the cloud is a line or a sheet.
         stretch = math.prod(width / min(job.cloud.aspect) for width in job.cloud.aspect)
         return replace(_CURVED, fewest_atoms=max(_CURVED.fewest_atoms, round(20 * stretch)))
-    is_bulk = job.cloud.shape == "box" or (has_central_probe(job) and not job.cloud.exclusion)
+    is_bulk = not shape.has_surface or (shape.is_centered and not job.cloud.exclusion)
     return _UNIFORM if is_bulk else _SURFACE
 
 
@@ -61,14 +57,14 @@ def narrowness(job: Job) -> float:
 def travel(job: Job) -> FloatArray:
     """u·t, with axes (u, 1, time). An excitation diffuses, so its mean r² grows in proportion."""
     rate = job.u
-    if "interaction.w" in MODELS[job.model].keys:  # excitations also travel by K and by wK
+    if "interaction.w" in model_of(job).keys:  # excitations also travel by K and by wK
         rate = np.maximum(rate, max(1.0, abs(job.interaction.w)))
     return rate[:, None, None] * job.time
 
 
 def reach(job: Job) -> FloatArray:
     """The N of a cloud that an excitation just fills, with the axes of `travel`."""
-    if job.cloud.shape != "gaussian":
+    if not shape_of(job).is_peaked:
         return travel(job)
     return np.maximum(travel(job), (0.4 * narrowness(job) * travel(job)) ** 1.5)
 

@@ -3,15 +3,18 @@
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.clouds import SHAPES
-from frozengas.engine.clouds.fixed import Fixed
 from frozengas.engine.job.job import Job
+from frozengas.engine.solvers import plan_of
+from frozengas.engine.spec import is_moving, shape_of
 from frozengas.engine.units.values import ends
+from frozengas.predictions.theory import Theory
+from frozengas.result import Result
 from frozengas.validation.points import Points
 
 SOLVERS = 1e-8
 """What the solvers promise where rounding is smaller."""
 
+_STEPPED = 1e-5  # the same where H changes in time
 _DECAYS = 24  # a spectrum of broadening ε sees times up to 24/ε
 _MARGIN = 3.0  # the quadrature error is taken as this many times the difference of the two
 _FLOOR = 2e-7  # for what both quadratures share: the filter and the ends of their grid
@@ -23,23 +26,36 @@ def tolerance(job: Job, clouds: int = 1) -> float:
     A random cloud has a coupling above x with a probability of about N/x. So the largest grows
     with the number of clouds, and is below the value used here in all but 1 of 10⁴ runs.
     """
-    cloud = job.cloud
-    if cloud.positions is None:
-        coupling = 1e4 * (cloud.atoms + cloud.primed) * clouds
+    cloud, spacing = job.cloud, shape_of(job).spacing
+    if spacing is None:
+        atoms = plan_of(job).dimension if cloud.is_infinite else cloud.count + cloud.primed
+        coupling = 1e4 * atoms * clouds
     else:
-        coupling = 200 * Fixed(cloud).closest_pair()[0] ** -3
+        coupling = 200 * spacing**-3
     norm = (1 + job.u.max() + abs(job.interaction.w)) * coupling + 200 * np.abs(job.detuning).max()
     horizon = job.time.max()
     if job.spectrum is not None:
         horizon = max(horizon, _DECAYS / ends(job.spectrum.broadening)[0])
-    return float(SOLVERS + np.finfo(float).eps * norm * horizon)
+    return float(
+        (_STEPPED if job.pulse or is_moving(job) else SOLVERS)
+        + np.finfo(float).eps * norm * horizon
+    )
+
+
+def mean_tolerance(result: Result) -> float:
+    """The `tolerance`, and for the infinite gas what may remain of its finite size."""
+    return tolerance(result.job) + float(result.attributes.get("finite_size", 0))
+
+
+def span(job: Job) -> tuple[float, float]:
+    """The least and the largest signal of one realization."""
+    return plan_of(job).span or (0.0, Theory(job).ceiling)
 
 
 def moment_unit(job: Job, power: FloatArray) -> FloatArray:
     """The largest rᵖ that multiplies an error in |cₖ|², short of a random close neighbor."""
-    cloud = job.cloud
-    nearest = 1.0 if cloud.positions is None else Fixed(cloud).closest_pair()[0]
-    return np.asarray(np.maximum(nearest**power, SHAPES[cloud.shape](cloud).diameter ** power))
+    shape = shape_of(job)
+    return np.asarray(np.maximum((shape.spacing or 1.0) ** power, shape.diameter**power))
 
 
 def quadrature_error(fine: FloatArray, coarse: FloatArray, points: Points) -> FloatArray:

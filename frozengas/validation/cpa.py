@@ -6,7 +6,7 @@ import numpy as np
 
 from frozengas import analytic
 from frozengas.engine.arrays import FloatArray
-from frozengas.predictions.theory import Pairs
+from frozengas.predictions.theory import Theory
 from frozengas.result import Result
 from frozengas.validation.points import Points, spread
 from frozengas.validation.report import Row
@@ -16,12 +16,12 @@ _MOST_TURNS = 5000  # (|Δ| + 4u + 4)t, to which the cost of inverting the CPA i
 
 
 def check(result: Result) -> Iterator[Row | str]:
-    pairs = Pairs(result.job)
-    if result.job.model != "sparse" or not pairs.independent or pairs.exact.all():
+    known = Theory(result.job)
+    if not (known.model.has_amplitude and known.independent) or known.exact.all():
         return
     nearest = np.argsort(np.abs(result.detuning), kind="stable")
     detunings = nearest[spread(np.ones(len(nearest)), _MOST_DETUNINGS)]
-    for i in spread(~pairs.exact, _MOST_U):
+    for i in spread(~known.exact, _MOST_U):
         u = result.u[i]
         rate = np.abs(result.detuning).max() + 4 * u + 4
         times = spread((result.time > 0) & (result.time <= _MOST_TURNS / rate), _MOST_TIMES)

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frozengas import analytic
-from frozengas.analytic.spin import channel_couplings
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.job.job import is_random
-from frozengas.predictions.theory import Pairs
+from frozengas.engine.spec import is_random
+from frozengas.predictions.theory import Theory
 from frozengas.result import Result
 from frozengas.validation.allowances import moment_unit, tolerance
 from frozengas.validation.comparison import Comparison, within
@@ -22,73 +21,58 @@ _ON_EDGE = 1e-12  # an atom this near the edge of a bin may be counted on either
 
 
 def check(result: Result) -> Iterator[Row | Comparison | str]:
-    if result.job.cloud.positions is None:
+    known = Theory(result.job)
+    if known.shape.is_random or known.obstacle:
         return
-    pairs = Pairs(result.job)
-    if pairs.exact.any():
-        yield _signal(result, pairs)
+    if known.exact.any():
+        yield _signal(result, known)
         if "a0_real" in result:
-            yield from _one_excitation(result, pairs)
-    if not pairs.exact.all():
-        where = " for u > 0" * bool(pairs.exact.any() or result.job.model == "sparse")
+            yield from _one_excitation(result, known)
+    if not known.exact.all():
+        where = " for u > 0" * bool(known.exact.any() or known.model.has_amplitude)
         yield f"No exact curve is known for this cloud{where}, beyond its quadratic rise."
-        yield _rise(result, pairs)
-
-
-def _couplings(pairs: Pairs, atom: int) -> FloatArray:
-    """|K| from `atom` to every atom (0 to itself), with the spin channels on a second axis."""
-    positions = np.array(pairs.job.cloud.positions)
-    apart = positions - positions[atom]
-    r = np.linalg.norm(apart, axis=1)
-    r[atom] = np.inf
-    cosine = np.clip(apart[:, 2] / r, -1, 1)
-    if pairs.job.model == "spin":
-        factor = channel_couplings(pairs.form, np.arccos(cosine))
-    else:
-        factor = np.abs(1 - 3 * cosine**2 * (pairs.form == "aligned"))[:, None]
-    scale = analytic.coupling_scale("aligned" if pairs.form == "aligned" else "isotropic")
-    return np.asarray(factor / (scale * r[:, None] ** 3))
+        yield _rise(result, known)
 
 
 def _against(
     name: str,
     points: Points,
-    pairs: Pairs,
+    known: Theory,
     expected: FloatArray,
     allowance: FloatArray | float,
     chosen: NDArray[np.bool_] | None = None,
 ) -> Row | Comparison:
     """The signal, which has a scatter only if the initial spins are drawn."""
     mean = points.take("signal")
-    if is_random(pairs.job):
+    if is_random(known.job):
         error = points.error("signal")
         return Comparison(name, points, mean, error, expected, allowance, chosen=chosen)
     return within(name, points, mean - expected, allowance, theory=True, chosen=chosen)
 
 
-def _signal(result: Result, pairs: Pairs) -> Row | Comparison:
-    points = Points.of(result, "signal", u=pairs.exact)
-    squares = pairs.channels * _couplings(pairs, 0)[1:] ** 2
-    if pairs.form == "3/2":
+def _signal(result: Result, known: Theory) -> Row | Comparison:
+    points = Points.of(result, "signal", u=known.exact)
+    squares = known.channels * known.couplings(0)[1:] ** 2
+    if known.form == "3/2":
         squares = squares[:, ::2]  # the four channels are equal two by two
     # Each neighbor is in each of its channels with the same probability.
     sums = np.array([sum(choice) for choice in itertools.product(*squares)])
     detuning, time = points.along("detuning"), points.along("time")
     total = sum(analytic.cloud_signal(v, detuning, time) for v in np.sqrt(sums))
-    expected = np.asarray(total / (len(sums) * pairs.channels))
-    return _against("exact signal of this cloud", points, pairs, expected, tolerance(pairs.job))
+    expected = np.asarray(total / (len(sums) * known.channels))
+    return _against("exact signal of this cloud", points, known, expected, tolerance(known.job))
 
 
-def _one_excitation(result: Result, pairs: Pairs) -> Iterator[Row]:
+def _one_excitation(result: Result, known: Theory) -> Iterator[Row]:
     job, limit = result.job, tolerance(result.job)
-    squares = _couplings(pairs, 0)[1:, 0] ** 2
+    squares = known.couplings(0)[1:, 0] ** 2
     total = squares.sum()
     shares = squares / (total or 1)
     positions = np.array(job.cloud.positions)
     r = np.linalg.norm(positions[1:] - positions[0], axis=1)
 
     def at(name: str) -> tuple[Points, FloatArray, FloatArray]:
-        points = Points.of(result, name, u=pairs.exact)
+        points = Points.of(result, name, u=known.exact)
         return points, points.along("detuning"), points.along(result.axes(name)[-1])
 
     points, detuning, time = at("signal")
@@ -119,29 +103,29 @@ def _one_excitation(result: Result, pairs: Pairs) -> Iterator[Row]:
         yield within("exact radial signal of this cloud", points, off, most, theory=True)
 
 
-def _rise(result: Result, pairs: Pairs) -> Row | Comparison | str:
+def _rise(result: Result, known: Theory) -> Row | Comparison | str:
     """S = at² + O(t⁴), with Taylor's remainder bounded through h ≥ ‖H − E₀‖ and b = ‖(H − E₀)ψ₀‖².
 
     The fourth derivative of ⟨ψ|O|ψ⟩ is at most (14 + 2ht)h²b, as 0 ≤ O ≤ 1 and Oψ₀ = 0.
     """
-    job, primed, w = result.job, pairs.primed, abs(result.job.interaction.w)
-    points = Points.of(result, "signal", u=~pairs.exact)
+    job, primed, w = result.job, known.primed, abs(result.job.interaction.w)
+    points = Points.of(result, "signal", u=~known.exact)
     u, detuning, time = (points.along(axis) for axis in ("u", "detuning", "time"))
     atoms = len(job.cloud.positions or ())
-    cesium = job.model == "cesium"
+    alike = not known.model.has_primed
     mean, largest, reach = 0.0, 0.0, np.zeros(u.shape)
     for atom in range(atoms):
-        k = _couplings(pairs, atom)
+        k = known.couplings(atom)
         front, back = k[:primed].max(axis=1).sum(), k[primed:].max(axis=1).sum()
-        if cesium:
+        if alike:
             reach = np.maximum(reach, np.maximum(u, max(w, 2)) * (front + back))
         else:
             reach = np.maximum(reach, w * front + back if atom < primed else front + u * back)
-        if cesium or atom < primed:
-            partners = k if cesium else k[primed:]
+        if alike or atom < primed:
+            partners = k if alike else k[primed:]
             mean += (partners**2).mean(axis=1).sum()
             largest += (partners**2).max(axis=1).sum()
-    counted, quanta = (atoms, atoms / 2) if cesium else (primed, primed)
+    counted, quanta = (atoms, atoms / 2) if alike else (primed, primed)
     ht = quanta * (np.abs(detuning) + reach) * time
     expected = mean / counted * time**2
     bound = (14 + 2 * ht) * ht**2 * largest * time**2 / 24
@@ -154,5 +138,5 @@ def _rise(result: Result, pairs: Pairs) -> Row | Comparison | str:
             f"{needed:.2g}/v."
         )
     return _against(
-        "initial rise, quadratic", points, pairs, expected, bound + tolerance(job), early
+        "initial rise, quadratic", points, known, expected, bound + tolerance(job), early
     )

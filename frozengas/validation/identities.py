@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from frozengas.predictions.theory import Pairs
+from frozengas.engine.spec import is_moving
 from frozengas.result import Result
-from frozengas.validation.allowances import moment_unit, tolerance
+from frozengas.validation.allowances import moment_unit, span, tolerance
 from frozengas.validation.comparison import outside, within
 from frozengas.validation.points import Points
 from frozengas.validation.report import Row
@@ -44,14 +44,17 @@ def check(result: Result) -> Iterator[Row]:
 
 def _signal(result: Result) -> Iterator[Row]:
     job, limit = result.job, tolerance(result.job)
-    points, ceiling = Points.of(result, "signal"), Pairs(job).ceiling
-    signal = result.signal
-    highest = np.where(points.along("time") > 0, ceiling, 0)
-    yield within(f"0 ≤ signal ≤ {ceiling:.3g}, from 0", points, outside(signal, 0, highest), limit)
+    points, (least, most) = Points.of(result, "signal"), span(job)
+    off = outside(result.signal, *(np.where(points.along("time") > 0, x, 0) for x in (least, most)))
+    yield within(f"{least:.3g} ≤ signal ≤ {most:.3g}, from 0", points, off, limit)
     # Without exchange, every step changes the number of s′ atoms by one, which makes ±Δ alike.
     gaps = np.abs(result.detuning[:, None] + result.detuning)
     mirrored = (result.detuning > 0) & (gaps.min(axis=1) <= 1e-14 * np.abs(result.detuning).max())
-    if mirrored.any() and (result.u == 0).any() and not job.interaction.w:
+    if (
+        mirrored.any()
+        and (result.u == 0).any()
+        and not (job.interaction.w or job.pulse or is_moving(job))
+    ):
         above = Points.of(result, "signal", u=result.u == 0, detuning=mirrored)
         below = Points.of(result, "signal", u=result.u == 0, detuning=gaps.argmin(axis=1)[mirrored])
         off = above.take("signal") - below.take("signal")
@@ -61,6 +64,8 @@ def _signal(result: Result) -> Iterator[Row]:
 def _amplitude(result: Result) -> Iterator[Row]:
     points, limit = Points.of(result, "signal"), tolerance(result.job)
     yield within("signal + survival = 1", points, result.signal + result.survival - 1, limit)
+    if result.job.cloud.is_infinite:  # a realization is then itself an average
+        return
     # This ties the error bars to the means. It implies |⟨a₀⟩|² ≤ ⟨|a₀|²⟩.
     scatter = points.error("a0_real") ** 2 + points.error("a0_imag") ** 2
     total = result.a0_real**2 + result.a0_imag**2 + (result.realizations - 1) * scatter

@@ -4,17 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frozengas.engine.arrays import FloatArray, IntArray
+from frozengas.engine.axes import AXES
 from frozengas.result import Result
-
-_SYMBOLS = {
-    "u": "u",
-    "detuning": "Δ",
-    "time": "t",
-    "broadening": "ε",
-    "frequency": "ω",
-    "power": "p",
-    "radius": "r",
-}
 
 
 class Points:
@@ -48,7 +39,7 @@ class Points:
     def place(self, index: tuple[int, ...]) -> str:
         """Such as "u=0 Δ=2 t=0.35", in units of v. An axis with one value is left out."""
         return " ".join(
-            f"{_SYMBOLS[axis]}={self.result[axis][indices[i]]:.3g}"
+            f"{AXES[axis].symbol}={self.result[axis][indices[i]]:.3g}"
             for (axis, indices), i in zip(self.indices.items(), index, strict=True)
             if len(self.result[axis]) > 1
         )

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.predictions.theory import Pairs
+from frozengas.predictions.theory import Theory
 from frozengas.result import Result
-from frozengas.validation.allowances import quadrature_error, tolerance
+from frozengas.validation.allowances import mean_tolerance, quadrature_error, span
 from frozengas.validation.comparison import Comparison
 from frozengas.validation.points import Points, spread
 
@@ -32,17 +32,17 @@ def rise_bound(rivalry: FloatArray, detuning: FloatArray, time: FloatArray) -> F
 
 def check(result: Result) -> Iterator[Comparison | str]:
     job = result.job
-    pairs = Pairs(job)
-    if not pairs.is_gas:
+    known = Theory(job)
+    if not known.is_gas:
         return
     times = spread((result.time > 0) & (result.time <= LATEST), _MOST)
     detunings = spread(np.abs(result.detuning) * result.time[times].min(initial=LATEST) <= 1, _MOST)
     points = Points.of(result, "signal", detuning=detunings, time=times)
-    rivalry = points.along("u", pairs.rivalry)
+    rivalry = points.along("u", known.rivalry)
     detuning, time = points.along("detuning"), points.along("time")
     early = is_early(rivalry, detuning, time)
     if not (shown := early.any(axis=(1, 2))).all():
-        needed = min(LATEST, 1 / max(pairs.rivalry.max(), np.abs(result.detuning).min(), 1))
+        needed = min(LATEST, 1 / max(known.rivalry.max(), np.abs(result.detuning).min(), 1))
         which = f" for u ≥ {result.u[~shown].min():g}" * bool(shown.any())
         yield (
             f"The time grid does not start early enough to show the initial rise{which}. That "
@@ -50,8 +50,8 @@ def check(result: Result) -> Iterator[Comparison | str]:
         )
     if not shown.any():
         return
-    fine, coarse = (pairs.signal(gas, detuning, time) for gas in pairs.gases)
-    allowance = quadrature_error(fine, coarse, points) + tolerance(job)
+    fine, coarse = (known.signal(gas, detuning, time) for gas in known.gases)
+    allowance = quadrature_error(fine, coarse, points) + mean_tolerance(result)
     yield Comparison(
         "initial rise",
         points,
@@ -59,10 +59,10 @@ def check(result: Result) -> Iterator[Comparison | str]:
         points.error("signal"),
         fine,
         allowance + fine * rise_bound(rivalry, detuning, time),
-        most=pairs.ceiling,
+        *span(job),
         chosen=early,
     )
     yield (
-        f"The signal must start with the slope {pairs.slope:.4f} v. The initial rise is compared "
+        f"The signal must start with the slope {known.slope:.4f} v. The initial rise is compared "
         "with that of isolated pairs, and its limit includes what third atoms can change."
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.predictions.theory import Pairs
+from frozengas.predictions.theory import Theory
 from frozengas.result import Result
 from frozengas.validation.allowances import tolerance
 from frozengas.validation.comparison import Comparison, outside, within
@@ -16,7 +16,8 @@ _MOST_FREQUENCIES = 1000
 
 
 def check(result: Result) -> Iterator[Row | Comparison]:
-    if "spectrum" not in result:
+    # These rules bind every cloud, but not a difference of two sizes, as the infinite gas takes.
+    if "spectrum" not in result or result.job.cloud.is_infinite:
         return
     points = Points.of(result, "spectrum")
     peak = 1 / points.along("broadening")
@@ -51,7 +52,7 @@ def _area(result: Result, step: float) -> Iterator[Row | Comparison]:
     tails = reach / (1 + np.sqrt(np.sqrt(np.pi) / epsilon))
     inside = np.maximum(1 - 2 / (np.sqrt(np.pi) * (reach - tails)), 0)
     least = np.maximum(np.pi * ripple - 2 * epsilon / tails, 0) * inside
-    if Pairs(result.job).independent and least.any():
+    if Theory(result.job).independent and least.any():
         yield Comparison(
             "area of spectrum, lower bound",
             points,

@@ -4,8 +4,8 @@ from scipy.optimize import brentq
 
 import frozengas
 from frozengas import analytic
+from frozengas.analysis.averages import half_sample_error
 from frozengas.analysis.crossings import crossings
-from frozengas.analysis.jackknife import half_sample_error
 
 C = 4 * np.pi**1.5 / 3
 PAIR = {"shape": "fixed", "positions": [[0, 0, 0], [0, 0, C ** (-1 / 3)]]}  # V = v

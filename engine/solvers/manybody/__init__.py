@@ -1,6 +1,19 @@
-"""The models beyond one excitation, each solved for one cloud at a time.
+"""The models beyond one excitation, solved exactly for one frozen cloud at a time.
 
-`rubidium`, `cesium` and `spin` list the states and the `transitions` between them. `sweep` builds
-a `hamiltonian` for each point and evolves it, by `diagonalization` or by `propagation`.
-`counts`, `budget` and `checking` say beforehand how large a problem is and what it will take.
+`states` lists the states of a model, and `system` joins them by `transitions`. `sweep` builds a
+`hamiltonian` for each point and evolves it, by `diagonalization` or by `propagation`. `planning`
+says beforehand what that will take, from `counts`, `budget` and `checking`.
 """
+
+from frozengas.engine.solvers.contract import Need, Solve, Solver
+from frozengas.engine.solvers.manybody.planning import plan
+from frozengas.engine.spec import EXACT, Spec
+
+
+def _build(spec: Spec) -> Solve:
+    from frozengas.engine.solvers.manybody.realizations import Realizations
+
+    return Realizations(spec).solve
+
+
+SOLVER = Solver(EXACT, Need.MANY_BODY, plan, _build)

@@ -14,7 +14,7 @@ from frozengas.engine.arrays import ComplexArray, FloatArray
 from frozengas.engine.errors import RunError
 from frozengas.engine.solvers.manybody.budget import MAX_STEPS, SHORT_BATCH, long_batch
 from frozengas.engine.solvers.manybody.coefficients import Coefficients
-from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian
+from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian, Start
 from frozengas.engine.solvers.manybody.lanczos import Lanczos
 from frozengas.engine.solvers.manybody.reach import reach
 
@@ -25,7 +25,7 @@ _MAX_RUNS = 1000
 
 
 def evolve(
-    hamiltonian: Hamiltonian, start: int, time: FloatArray, restart: bool = False
+    hamiltonian: Hamiltonian, start: Start, time: FloatArray, restart: bool = False
 ) -> Iterator[ComplexArray]:
     """Yield exp(−iHt)|start⟩ for one batch of times after another, with axes (state, time).
 
@@ -33,7 +33,10 @@ def evolve(
     makes it a check on a plain run.
     """
     state: Amplitudes = np.zeros(len(hamiltonian.diagonal), hamiltonian.strengths.dtype)
-    state[start] = 1
+    if isinstance(start, int):
+        state[start] = 1
+    else:
+        state = state + start
     for run in itertools.count(1):
         basis = Lanczos(hamiltonian, state)
         duration = float(time[-1])

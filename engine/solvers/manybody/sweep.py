@@ -31,14 +31,15 @@ class Solved:
 
     signal: FloatArray  # axes (u, detuning, time)
     norm_drift: float  # |⟨ψ|ψ⟩ − 1|, over all times
-    energy_drift: float  # |⟨H⟩ − ⟨H⟩₀| / scale, at the last time
+    energy_drift: float | None  # |⟨H⟩ − ⟨H⟩₀| / scale at the last time, if H is constant
     scale: float  # a bound on ‖H‖
     rounding: float  # ε‖H‖t, about the most that double precision adds to the error
+    tolerance: float = _ACCURACY
 
     @property
     def accuracy(self) -> float:
         """What is promised of the signal, the norm and the energy."""
-        return _ACCURACY + _ROUNDING_ALLOWANCE * self.rounding
+        return self.tolerance + _ROUNDING_ALLOWANCE * self.rounding
 
 
 @dataclass(frozen=True)
@@ -75,21 +76,27 @@ def solve(
         )
         point = _solve_point(hamiltonian, sector.observable, start, time, method)
         signal[i, j] = point.signal[places]
-        figures = point.norm_drift, point.energy_drift, point.scale, point.rounding
+        figures = point.norm_drift, point.energy_drift or 0.0, point.scale, point.rounding
         worst = np.maximum(worst, figures)
     return Solved(signal, *worst.tolist())
+
+
+def rounding_error(scale: float, time: float) -> float:
+    """ε‖H‖t. Raises `RunError` if that leaves no digit worth having."""
+    rounding = _EPSILON * scale * time
+    if not rounding <= _HOPELESS_ROUNDING:
+        raise RunError(
+            f"Double precision cannot follow energies of {scale:.3g} to time {time:g}. "
+            "Two atoms are almost at the same place: move them, or set an exclusion radius."
+        )
+    return rounding
 
 
 def _solve_point(
     hamiltonian: Hamiltonian, observable: FloatArray, start: int, time: FloatArray, method: Method
 ) -> Solved:
     scale = hamiltonian.norm_bound()
-    rounding = _EPSILON * scale * float(time[-1])
-    if not rounding <= _HOPELESS_ROUNDING:
-        raise RunError(
-            f"Double precision cannot follow energies of {scale:.3g} to time {time[-1]:g}. "
-            "Two atoms are almost at the same place: move them, or set an exclusion radius."
-        )
+    rounding = rounding_error(scale, float(time[-1]))
     batches = []
     for states in _EVOLVE[method](hamiltonian, start, time):
         batches.append(_measure(states.view(np.float64), observable))

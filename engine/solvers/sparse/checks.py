@@ -34,9 +34,7 @@ class SpotCheck:
     def against_syevr(self, found: Values) -> float:
         """The largest difference from the direct method."""
         problem = self._problem
-        matrix = hamiltonian(
-            couplings(self._cloud, problem.form, problem.period), self._u, self._detuning
-        )
+        matrix = hamiltonian(couplings(self._cloud, *problem.interaction), self._u, self._detuning)
         expected = observe(problem, self._cloud, *eigenstates(matrix, problem.horizon))
         return self._compare(found, expected)
 
@@ -74,14 +72,14 @@ class SpotCheck:
         states = reduction.to_atoms(np.hstack([inner, moved, y, start]))
         inner, moved, whole, start = np.hsplit(states, _PROBES * np.arange(1, 4))
 
-        probe = coupling_rows(cloud, slice(0, 1), problem.form, problem.period)[0, 1:]
+        probe = coupling_rows(cloud, slice(0, 1), *problem.interaction)[0, 1:]
         self._require("the error of the first bond", np.abs(start[:, 0] - probe).max(), 0, 1)
         if chain[1, 0]:  # else the s′ atom is alone, and there is no basis
             overlap = np.abs(whole.T @ whole - y.T @ y).max()
             self._require("the overlap of the basis vectors", overlap, _AGREEMENT, 0)
         if problem.largest_u:
             for rows in row_blocks(problem.atoms):
-                moved[rows] -= coupling_rows(cloud[1:], rows, problem.form, problem.period) @ inner
+                moved[rows] -= coupling_rows(cloud[1:], rows, *problem.interaction) @ inner
             rounded = quantum(problem) * problem.atoms  # the most that packing can change K by
             self._require(
                 "the residual of the chain", np.linalg.norm(moved, axis=0).max(), rounded, 1

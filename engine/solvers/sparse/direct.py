@@ -85,7 +85,7 @@ def observe(problem: Problem, cloud: FloatArray, levels: FloatArray, vectors: Fl
 def solve_directly(problem: Problem, positions: FloatArray, values: Values) -> None:
     """Fill values[name][r] for each cloud positions[r]."""
     for r, cloud in enumerate(positions):
-        coupling = couplings(cloud, problem.form, problem.period)
+        coupling = couplings(cloud, *problem.interaction)
         for i, j, u, detuning in problem.points():
             matrix = hamiltonian(coupling, u, detuning)
             point = observe(problem, cloud, *eigenstates(matrix, problem.horizon))

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
+from frozengas.engine.observables import OBSERVABLES, coordinates, shape
+from frozengas.engine.spec import Spec, shape_of
 
 _DECAYS = 24  # exp(−24) < 1e-10: a spectrum of broadening ε sees no time beyond 24/ε
 _ROUNDED_PHASE = 1e-9
+_OFFERED = ("signal", "a0_real", "a0_imag", "spectrum", "moment", "radial_signal")
 
 
 def is_stiff(norm: float, time: float) -> bool:
@@ -23,18 +25,44 @@ class Problem:
     """Everything about a job of the sparse model but the positions of its atoms."""
 
     atoms: int
-    form: Literal["aligned", "isotropic"]
+    form: str
     period: float  # edge of the periodic box, or 0 for an open cloud
     u: FloatArray
     detuning: FloatArray
     time: FloatArray
-    solver: Literal["auto", "syevr"]
+    solver: str
     frequency: FloatArray | None = None
     broadening: FloatArray | None = None
     power: FloatArray | None = None
     radius_edges: FloatArray | None = None
     closest: float | None = None  # the distance of the closest pair, if the positions are fixed
     density: float = 1.0  # what fixed positions amount to
+    tilt: float = 0.0
+
+    @classmethod
+    def of(cls, spec: Spec) -> "Problem":
+        cloud, axes = shape_of(spec), coordinates(spec)
+        return cls(
+            spec.cloud.count,
+            spec.interaction.form,
+            cloud.period,
+            spec.u,
+            spec.detuning,
+            spec.time,
+            spec.run.solver,
+            frequency=axes.get("frequency"),
+            broadening=axes.get("broadening"),
+            power=axes.get("power"),
+            radius_edges=axes.get("radius_edges"),
+            closest=cloud.spacing,
+            density=cloud.crowding,
+            tilt=spec.interaction.tilt,
+        )
+
+    @property
+    def interaction(self) -> tuple[str, float, float]:
+        """The last arguments of the functions in `kernels.couplings`."""
+        return self.form, self.period, self.tilt
 
     def points(self) -> Iterator[tuple[int, int, float, float]]:
         """(i, j, u[i], detuning[j]) for every point of the sweep."""
@@ -44,16 +72,9 @@ class Problem:
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of each observable of one realization."""
-        points, times = (len(self.u), len(self.detuning)), len(self.time)
-        shapes: dict[str, tuple[int, ...]]
-        shapes = dict.fromkeys(("signal", "a0_real", "a0_imag"), (*points, times))
-        if self.frequency is not None and self.broadening is not None:
-            shapes["spectrum"] = (*points, len(self.broadening), len(self.frequency))
-        if self.power is not None:
-            shapes["moment"] = (*points, len(self.power), times)
-        if self.radius_edges is not None:
-            shapes["radial_signal"] = (*points, len(self.radius_edges) + 1, times)
-        return shapes
+        grids = vars(self) | {"radius": self.radius_edges}
+        sizes = {name: len(x) for name, x in grids.items() if isinstance(x, np.ndarray)}
+        return {x: shape(x, sizes) for x in _OFFERED if sizes.keys() >= {*OBSERVABLES[x].axes}}
 
     @property
     def localized(self) -> bool:

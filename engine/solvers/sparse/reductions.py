@@ -40,7 +40,7 @@ class Householder:
     """The whole chains of several small clouds at once."""
 
     def __init__(self, problem: Problem) -> None:
-        self._law = coupling_law(problem.form, problem.period)
+        self._law = coupling_law(*problem.interaction)
         self._work = householder.workspace(problem.atoms + 1)
 
     def reduce(self, positions: FloatArray, chains: FloatArray, lengths: IntArray) -> None:
@@ -74,9 +74,7 @@ class Dsytrd(OneByOne):
 
     def _reduce(self, cloud: FloatArray, chain: FloatArray) -> int:
         for rows in row_blocks(len(cloud)):
-            self._matrix[rows] = coupling_rows(
-                cloud, rows, self._problem.form, self._problem.period
-            )
+            self._matrix[rows] = coupling_rows(cloud, rows, *self._problem.interaction)
         self._scales = lapack.tridiagonalize(self._matrix, self._chain)
         chain[0], chain[1] = self._chain[0], np.abs(self._chain[1])
         return len(cloud)
@@ -98,7 +96,7 @@ class Lanczos(OneByOne):
         self._problem = problem
         self._work = aligned(3, padded(problem.atoms, WIDTH))
         self._reserve(problem.expected_sites(problem.largest_u))
-        law = coupling_law(problem.form, problem.period)
+        law = coupling_law(*problem.interaction)
         self._packer = Packer(problem.atoms, law, quantum(problem)) if problem.largest_u else None
 
     def _reserve(self, sites: int) -> None:
@@ -108,7 +106,7 @@ class Lanczos(OneByOne):
     def _reduce(self, cloud: FloatArray, chain: FloatArray) -> int:
         problem = self._problem
         start = np.zeros(self._work.shape[1])
-        probe = coupling_rows(cloud, slice(0, 1), problem.form, problem.period)
+        probe = coupling_rows(cloud, slice(0, 1), *problem.interaction)
         start[: problem.atoms] = probe[0, 1:]
         if self._packer is None:  # at u = 0 the s′ atom sees one state, and nothing else moves
             bond = np.sqrt(np.sum(start**2))

@@ -8,10 +8,10 @@ from frozengas.analysis.description import describe_job
 from frozengas.engine.datafiles.columns import Observable
 from frozengas.engine.datafiles.measurement import Measurement, read_measurement
 from frozengas.engine.errors import InputError, RunError, naming
-from frozengas.engine.job.job import is_random
 from frozengas.engine.phrases import counted
 from frozengas.engine.scheduler.launchers import launch
 from frozengas.engine.scheduler.stopping import STOPPED
+from frozengas.engine.spec import is_random
 from frozengas.engine.units.lab import v_from_density
 from frozengas.fitting import options, report
 from frozengas.fitting.curves import Curves, WidthCurves

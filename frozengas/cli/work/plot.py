@@ -10,6 +10,7 @@ from frozengas.engine.errors import naming
 from frozengas.output.console import say
 from frozengas.plots import style
 from frozengas.plots.drawing import Look, draw
+from frozengas.predictions.theory import Theory
 
 
 def plot_command(
@@ -29,4 +30,6 @@ def plot_command(
     style.save(figure, output, overwrite)
     for note in notes:
         say(f"Note: {note}")
+    if look.theory and (obstacle := Theory(result.job).obstacle):
+        say(f"Note: no theory is known for {obstacle}, so none is drawn.")
     say(f"Saved in {output}.")

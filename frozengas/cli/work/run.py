@@ -16,7 +16,6 @@ from frozengas.engine import machine
 from frozengas.engine.errors import InputError, naming
 from frozengas.engine.job.job import Job
 from frozengas.engine.job.reading import parse_settings
-from frozengas.engine.models import MODELS
 from frozengas.engine.observables import observables
 from frozengas.engine.phrases import counted, duration
 from frozengas.engine.runs import preflight, resuming, runner
@@ -26,6 +25,7 @@ from frozengas.engine.scheduler.master import computing_ranks
 from frozengas.engine.scheduler.stopping import STOPPED
 from frozengas.engine.scheduler.team import Team, lead
 from frozengas.engine.scheduler.world import Host, World
+from frozengas.engine.solvers import solver_of
 from frozengas.engine.store.output import check_writable
 from frozengas.engine.sums.tally import GROUPS, tally_bytes
 from frozengas.output.console import say
@@ -133,11 +133,14 @@ def _estimate(job: Job, request: Request, hosts: list[Host]) -> None:
     left = job.run.realizations
     if earlier:
         left = 0 if runner.is_finished(earlier, job) else max(0, left - earlier.tally.count)
-    plan, memory = MODELS[job.model].plan(job), preflight.memory(job)
+    solver, memory = solver_of(job), preflight.memory(job)
+    plan = solver.plan(job)
     ranks = sum(host.ranks for host in hosts)
     busy = len(computing_ranks(ranks))
     print(describe_job(job))
     print(f"Method: {plan.method}, at dimension {plan.dimension:,.0f}; spot check: {plan.check}")
+    if solver.approximation:
+        print(solver.approximation(job))
     print(
         f"Memory: {preflight.size(memory.worker)} per rank, {preflight.size(memory.master)} on "
         f"the master; {preflight.size(hosts[0].memory)} are free"
@@ -147,11 +150,24 @@ def _estimate(job: Job, request: Request, hosts: list[Host]) -> None:
         print("Time: none, as that result is already complete")
         return
     sys.stdout.flush()
-    seconds, atoms = preflight.seconds_per_realization(job)
-    each = f"{1e3 * seconds:.3g} ms" if seconds < 0.9 else duration(seconds)
-    how = "measured" if atoms == job.cloud.atoms else f"scaled from a trial with N = {atoms}"
+    trial = preflight.forecast(job)
+    each = f"{1e3 * trial.seconds:.3g} ms" if trial.seconds < 0.9 else duration(trial.seconds)
+    how = "measured"
+    if trial.atoms != job.cloud.atoms:
+        how = f"scaled from a trial with N = {trial.atoms}"
+
+    def time_for(realizations: int) -> str:
+        seconds = trial.seconds * math.ceil(realizations / busy)
+        return f"{duration(seconds)} for {counted(realizations, 'realization')}"
+
     print(
-        f"Time: {'at most' if job.run.target_error else 'about'} "
-        f"{duration(seconds * math.ceil(left / busy))} for {counted(left, 'realization')} on "
+        f"Time: {'at most' if job.run.target_error else 'about'} {time_for(left)} on "
         f"{counted(ranks, 'rank')}, each with a core ({each} each, {how})"
     )
+    if trial.realizations is not None:
+        needed, done = runner.milestone(trial.realizations), job.run.realizations - left
+        short = ". Raise run.realizations to get there" * (needed > job.run.realizations)
+        print(
+            f"Target: an error of {job.run.target_error:g} takes about "
+            f"{time_for(max(needed - done, 1))}{short}"
+        )

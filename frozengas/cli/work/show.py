@@ -57,7 +57,7 @@ def _final_signal(result: Result) -> list[str]:
     title = f"Signal at vt = {result.time[last]:.4g}"
     title += f" ({result.time[last] * scales.time:.4g} µs)" if scales else ""
     is_all = len(rows) * len(columns) == result.signal[..., 0].size
-    header = f"{'Δ/v':>8}" + f"{'MHz':>9}" * bool(scales)
+    header = f"{'Δ/v':>8}" + f"{'MHz':>9}" * bool(scales) + f"{'V/cm':>9}" * ("field" in result)
     lines = [
         title + (":" if is_all else ', for some points ("frozengas export" gives all):'),
         header + "".join(f"{f'u = {result.u[column]:.4g}':>18}" for column in columns),
@@ -65,6 +65,7 @@ def _final_signal(result: Result) -> list[str]:
     for row in rows:
         line = f"{result.detuning[row]:8.4g}"
         line += f"{result.detuning[row] * scales.frequency:9.4g}" if scales else ""
+        line += f"{result.field[row]:9.5g}" if "field" in result else ""
         for column in columns:
             at = column, row, last
             line += f"{result.signal[at]:9.4f} ± {result.signal_error[at]:6.4f}"

@@ -12,12 +12,13 @@ from scipy.spatial.distance import pdist
 from frozengas import Job, RunError
 from frozengas.engine.clouds import sampler
 from frozengas.engine.clouds.sampler import Sampler
+from frozengas.engine.spec import shape_of
 
 UNLIKELY = 1e-3
 
 
 def clouds(count=2000, seed=0, **cloud):
-    return Sampler(Job(cloud={"atoms": 50} | cloud, run={"seed": seed})).positions(range(count))
+    return Sampler(shape_of(Job(cloud={"atoms": 50} | cloud)), seed).positions(range(count))
 
 
 def assert_uniform(values):
@@ -93,5 +94,8 @@ def test_streams_are_those_that_released_results_were_drawn_from():
 )
 def test_a_cloud_does_not_depend_on_its_batch(shape, atoms, exclusion, realizations):
     job = Job(cloud={"shape": shape, "atoms": atoms, "exclusion": exclusion})
-    alone = [Sampler(job).positions([realization])[0] for realization in realizations]
-    assert np.array_equal(Sampler(job).positions(realizations), alone)
+    alone = [
+        Sampler(shape_of(job), job.run.seed).positions([realization])[0]
+        for realization in realizations
+    ]
+    assert np.array_equal(Sampler(shape_of(job), job.run.seed).positions(realizations), alone)

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from frozengas import RunError
-from frozengas.engine.models.model import Batch
 from frozengas.engine.observables import Observable
+from frozengas.engine.solvers.contract import Batch
 from frozengas.engine.sums.tally import Tally
 
 BOUNDED = Observable("x", ("time",), (1,))

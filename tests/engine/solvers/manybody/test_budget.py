@@ -9,10 +9,9 @@ import numpy as np
 import pytest
 
 from frozengas.engine.kernels.couplings import couplings, separations
+from frozengas.engine.models import MODELS, with_levels
 from frozengas.engine.solvers.manybody import budget, counts
-from frozengas.engine.solvers.manybody.cesium import Cesium
-from frozengas.engine.solvers.manybody.rubidium import Rubidium
-from frozengas.engine.solvers.manybody.spin import Spin
+from frozengas.engine.solvers.manybody.system import System
 
 PROGRAM = 300e6  # bytes of Python, its libraries and Numba's compiler
 
@@ -20,10 +19,11 @@ PROGRAM = 300e6  # bytes of Python, its libraries and Numba's compiler
 @pytest.mark.parametrize(
     ("size", "states"),
     [
-        (counts.rubidium(10, 10), 184_756),
-        (counts.rubidium(100, 2), 5151),
-        (counts.cesium(12), 73_789),  # the central trinomial coefficient
-        (counts.spin(12), 13 * 8192),
+        (counts.counts(MODELS["rubidium"], 10, 10), 184_756),
+        (counts.counts(MODELS["rubidium"], 100, 2), 5151),
+        (counts.counts(MODELS["cesium"], 12, 0), 73_789),  # the central trinomial coefficient
+        (counts.counts(MODELS["spin"], 12, 1), 13 * 8192),
+        (counts.counts(MODELS["spin"], 5, 5), 252 * 1024),
     ],
 )
 def test_the_promised_sizes_fit_in_two_gigabytes(size, states):
@@ -33,11 +33,11 @@ def test_the_promised_sizes_fit_in_two_gigabytes(size, states):
 
 @pytest.mark.parametrize(
     ("model", "atoms"),
-    [("rubidium", (40, 40)), ("rubidium", (10**15, 2)), ("cesium", (30,)), ("spin", (40,))],
+    [("rubidium", (40, 40)), ("rubidium", (10**15, 2)), ("cesium", (30, 0)), ("spin", (40, 1))],
 )
 def test_digits_are_the_logarithm_of_the_exact_count(model, atoms):
-    exact = math.log10(getattr(counts, model)(*atoms).states)
-    assert getattr(counts, f"{model}_digits")(*atoms) == pytest.approx(exact, abs=1e-3)
+    exact = math.log10(counts.counts(MODELS[model], *atoms).states)
+    assert counts.digits(MODELS[model], *atoms) == pytest.approx(exact, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -52,11 +52,23 @@ def test_digits_are_the_logarithm_of_the_exact_count(model, atoms):
 def test_the_estimate_covers_what_is_allocated(model, method, atoms):
     sites = {"rubidium": atoms + 5, "cesium": atoms, "spin": atoms + 1}[model]
     positions = np.random.default_rng(1).uniform(0, 2.5, (sites, 3))
-    k, spins = [couplings(positions, "aligned", 0)], [separations(positions, 0), [0] * sites]
+    k, spins = [couplings(positions, "aligned", 0)], [separations(positions, 0)]
     build, size, inputs = {
-        "rubidium": (lambda: Rubidium(atoms, 5, 0.25), counts.rubidium(atoms, 5), k),
-        "cesium": (lambda: Cesium(atoms, 0.25), counts.cesium(atoms), k),
-        "spin": (lambda: Spin(atoms, "3/2"), counts.spin(atoms), spins),
+        "rubidium": (
+            lambda: System(MODELS["rubidium"], atoms, 5, 0.25),
+            counts.counts(MODELS["rubidium"], atoms, 5),
+            k,
+        ),
+        "cesium": (
+            lambda: System(MODELS["cesium"], atoms, 0, 0.25),
+            counts.counts(MODELS["cesium"], atoms, 0),
+            k,
+        ),
+        "spin": (
+            lambda: System(with_levels(MODELS["spin"], "3/2", None), atoms, 1, 0),
+            counts.counts(MODELS["spin"], atoms, 1),
+            spins,
+        ),
     }[model]
     sweep = np.ones(1), np.ones(1), np.linspace(0, 1, 300)
     build().signal(*inputs, *sweep, method)  # the compiler's memory is not the solver's

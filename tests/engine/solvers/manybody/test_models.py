@@ -12,10 +12,11 @@ import frozengas
 from frozengas import Job, analytic
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.kernels.couplings import couplings
+from frozengas.engine.models import MODELS
 from frozengas.engine.solvers.manybody import propagation
 from frozengas.engine.solvers.manybody.budget import span
 from frozengas.engine.solvers.manybody.checking import choose_check
-from frozengas.engine.solvers.manybody.counts import rubidium
+from frozengas.engine.solvers.manybody.counts import counts
 
 ACCURACY = 1e-8
 SIGMAS = 3.5
@@ -140,7 +141,7 @@ def test_a_very_close_pair_is_right_to_the_rounding_that_the_result_records(dist
 
 @pytest.mark.parametrize("points", [1, 2, 34, 67, 1000])
 def test_every_point_has_its_turn_to_be_checked(points):
-    check = choose_check(rubidium(7, 7), span(15, 4), "propagate", points)
+    check = choose_check(counts(MODELS["rubidium"], 7, 7), span(15, 4), "propagate", points)
     checked = [point for r in range(check.period) for point in check.points(r, points)]
     assert sorted(checked) == list(range(points))
 

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from frozengas.engine.errors import RunError
 from frozengas.engine.kernels.couplings import couplings, separations
+from frozengas.engine.models import MODELS, with_levels
 from frozengas.engine.solvers.manybody import budget, lanczos, propagation
 from frozengas.engine.solvers.manybody.coefficients import Coefficients
 from frozengas.engine.solvers.manybody.reach import log_smallest_product, reach
-from frozengas.engine.solvers.manybody.rubidium import Rubidium
-from frozengas.engine.solvers.manybody.spin import Spin
+from frozengas.engine.solvers.manybody.system import System
 
 ACCURACY = 1e-8
 SWEEP = np.array([4.0]), np.array([1.0]), np.linspace(0, 15, 301)
@@ -23,8 +23,10 @@ def cloud(atoms):
     return np.random.default_rng(2).uniform(0, 1.7, (atoms, 3))
 
 
-def difference(model, *inputs):
-    dense, propagated = (model.signal(*inputs, *SWEEP, m).signal for m in ("syevr", "propagate"))
+def difference(model, pairs, spins=None):
+    dense, propagated = (
+        model.signal(pairs, *SWEEP, m, spins).signal for m in ("syevr", "propagate")
+    )
     return np.abs(dense - propagated).max()
 
 
@@ -55,7 +57,7 @@ def test_close_pairs_are_solved_in_far_fewer_steps_than_the_norm_of_h_suggests(p
     for i, j in pairs:
         positions[j] = positions[i] + [0, 0.0005 * i, 0.01]
     k = couplings(positions, "aligned", 0)
-    assert difference(Rubidium(5, 5, 0.25), k) < ACCURACY
+    assert difference(System(MODELS["rubidium"], 5, 5, 0.25), k) < ACCURACY
     assert np.abs(k).max() * 15 > 1e6
     assert sum(run.steps for run in runs) < 2500
 
@@ -69,9 +71,19 @@ def test_a_run_that_does_not_fit_gives_the_same_signal(model, limit, monkeypatch
         monkeypatch.setattr(budget, "_BASIS_BYTES", 30_000)
         monkeypatch.setattr(lanczos, "SLAB", 50)
     if model == "spin":
-        assert difference(Spin(4, "1/2"), separations(cloud(5) / 2, 0), [0, 1, 1, 0, 0]) < ACCURACY
+        assert (
+            difference(
+                System(with_levels(MODELS["spin"], "1/2", None), 4, 1, 0),
+                separations(cloud(5) / 2, 0),
+                [0, 1, 1, 0, 0],
+            )
+            < ACCURACY
+        )
     else:
-        assert difference(Rubidium(5, 4, 0.25), couplings(cloud(9), "aligned", 0)) < ACCURACY
+        assert (
+            difference(System(MODELS["rubidium"], 5, 4, 0.25), couplings(cloud(9), "aligned", 0))
+            < ACCURACY
+        )
     assert (len(runs) > 1) == (limit != "memory")
     assert (runs[0].steps > runs[0].kept + budget.RING) == (limit != "steps")
 
@@ -80,7 +92,7 @@ def test_an_endless_propagation_is_an_error_after_its_first_run(monkeypatch, run
     limit_steps(monkeypatch, 64)
     k = couplings(cloud(9), "aligned", 0)
     with pytest.raises(RunError, match="shorten the time"):
-        Rubidium(5, 4, 0.25).signal(k, *SWEEP[:2], np.array([1e6]), "propagate")
+        System(MODELS["rubidium"], 5, 4, 0.25).signal(k, *SWEEP[:2], np.array([1e6]), "propagate")
     assert len(runs) == 1
 
 
@@ -96,7 +108,9 @@ def test_a_state_that_drifts_is_an_error(flaw, monkeypatch):
 
     monkeypatch.setattr(lanczos.Lanczos, "combine", flawed)
     with pytest.raises(RunError, match="lost accuracy"):
-        Rubidium(4, 4, 0.25).signal(couplings(cloud(8), "aligned", 0), *SWEEP, "propagate")
+        System(MODELS["rubidium"], 4, 4, 0.25).signal(
+            couplings(cloud(8), "aligned", 0), *SWEEP, "propagate"
+        )
 
 
 @quick

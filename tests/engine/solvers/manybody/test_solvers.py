@@ -12,10 +12,9 @@ from hypothesis import strategies as st
 
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.kernels.couplings import couplings, separations
+from frozengas.engine.models import MODELS, with_levels
 from frozengas.engine.solvers.manybody import counts
-from frozengas.engine.solvers.manybody.cesium import Cesium
-from frozengas.engine.solvers.manybody.rubidium import Rubidium
-from frozengas.engine.solvers.manybody.spin import Spin
+from frozengas.engine.solvers.manybody.system import System
 
 ACCURACY = 1e-8
 ROUNDING = 1e-11
@@ -62,13 +61,23 @@ def test_fixed_clouds_match_the_reference(case, method):
     positions = np.array(job["cloud"]["positions"])
     sweep = [np.array(job["sweep"][axis]) for axis in ("u", "detuning", "time")]
     if job["model"] == "spin":
-        model, apart = Spin(len(positions) - 1, job["interaction"]["mj"]), separations(positions, 0)
+        model, apart = (
+            System(
+                with_levels(MODELS["spin"], job["interaction"]["mj"], None),
+                len(positions) - 1,
+                1,
+                0,
+            ),
+            separations(positions, 0),
+        )
         starts = itertools.product((0, 1), repeat=len(positions))
-        signal = np.mean([model.signal(apart, s, *sweep, method=method).signal for s in starts], 0)
+        signal = np.mean([model.signal(apart, *sweep, method, s).signal for s in starts], 0)
     else:
         w, primed = job["interaction"]["w"], job["cloud"].get("primed")
         model = (
-            Rubidium(len(positions) - primed, primed, w) if primed else Cesium(len(positions), w)
+            System(MODELS["rubidium"], len(positions) - primed, primed, w)
+            if primed
+            else System(MODELS["cesium"], len(positions), 0, w)
         )
         signal = model.signal(couplings(positions, "aligned", 0), *sweep, method=method).signal
     np.testing.assert_allclose(signal, case["expected"]["signal"], rtol=0, atol=1e-10)
@@ -90,9 +99,11 @@ def test_rubidium_follows_its_rules(atoms, primed, u, w, detuning, seed, method)
     k = couplings(cloud(atoms + primed, seed), "aligned", 0)
     rules = [("sS", "pP", 1), ("sp", "ps", u), ("SP", "PS", w)]
     expected, states = twin(k, "S" * primed + "s" * atoms, rules, detuning, "P")
-    solved = Rubidium(atoms, primed, w).signal(k, u * ONE, detuning * ONE, TIME, method=method)
+    solved = System(MODELS["rubidium"], atoms, primed, w).signal(
+        k, u * ONE, detuning * ONE, TIME, method=method
+    )
     np.testing.assert_allclose(solved.signal[0, 0], expected / primed, rtol=0, atol=ACCURACY)
-    assert counts.rubidium(atoms, primed).states == states
+    assert counts.counts(MODELS["rubidium"], atoms, primed).states == states
 
 
 @quick
@@ -101,9 +112,11 @@ def test_cesium_follows_its_rules(atoms, u, w, detuning, seed, method):
     k = couplings(cloud(atoms, seed), "aligned", 0)
     rules = [("pp", "sS", 1), ("pS", "Sp", u), ("ps", "sp", w)]
     expected, states = twin(k, "p" * atoms, rules, -detuning, "S")
-    solved = Cesium(atoms, w).signal(k, u * ONE, detuning * ONE, TIME, method=method)
+    solved = System(MODELS["cesium"], atoms, 0, w).signal(
+        k, u * ONE, detuning * ONE, TIME, method=method
+    )
     np.testing.assert_allclose(solved.signal[0, 0], expected / atoms, rtol=0, atol=ACCURACY)
-    assert counts.cesium(atoms).states == states
+    assert counts.counts(MODELS["cesium"], atoms, 0).states == states
 
 
 @pytest.mark.parametrize("theta", [0.0, 0.4, math.pi / 2])
@@ -111,7 +124,12 @@ def test_a_spin_pair_starts_with_the_mean_square_coupling_of_the_thesis(theta):
     """Chapter 6 gives [7 − 3 cos 2θ] / 12 for |m_j| = 3/2."""
     pair = np.array([[0, 0, 0], [0.6 * math.sin(theta), 0.8 * math.sin(theta), math.cos(theta)]])
     time, starts = np.array([1e-3]), itertools.product((0, 1), repeat=2)
-    signals = [Spin(1, "3/2").signal(separations(pair, 0), s, ONE, ZERO, time) for s in starts]
+    signals = [
+        System(with_levels(MODELS["spin"], "3/2", None), 1, 1, 0).signal(
+            separations(pair, 0), ONE, ZERO, time, spins=s
+        )
+        for s in starts
+    ]
     square = np.mean([solved.signal for solved in signals]) * (7.42444 / time[0]) ** 2
     assert square == pytest.approx((7 - 3 * math.cos(2 * theta)) / 12, rel=1e-5)
 
@@ -119,14 +137,16 @@ def test_a_spin_pair_starts_with_the_mean_square_coupling_of_the_thesis(theta):
 @pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
 def test_norm_and_energy_are_conserved(method):
     k = couplings(cloud(10, 3), "aligned", 0)
-    solved = Rubidium(5, 5, 0.25).signal(k, 4 * ONE, 2 * ONE, TIME, method=method)
+    solved = System(MODELS["rubidium"], 5, 5, 0.25).signal(k, 4 * ONE, 2 * ONE, TIME, method=method)
     assert 0 < solved.norm_drift < ROUNDING
     assert 0 < solved.energy_drift < ROUNDING
 
 
 @pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
 def test_without_couplings_nothing_happens(method):
-    solved = Cesium(4, 1.0).signal(np.zeros((4, 4)), ONE, np.array([0, 2.0]), TIME, method=method)
+    solved = System(MODELS["cesium"], 4, 0, 1.0).signal(
+        np.zeros((4, 4)), ONE, np.array([0, 2.0]), TIME, method=method
+    )
     assert not solved.signal.any()
 
 
@@ -134,12 +154,14 @@ def test_without_couplings_nothing_happens(method):
 @pytest.mark.parametrize("time", [[0.0], [0.0, 1.0]])
 def test_the_signal_starts_at_exactly_zero(method, time):
     k = couplings(cloud(6, 1), "aligned", 0)
-    solved = Rubidium(3, 3, 0.0).signal(k, ONE, ONE, np.array(time), method=method)
+    solved = System(MODELS["rubidium"], 3, 3, 0.0).signal(
+        k, ONE, ONE, np.array(time), method=method
+    )
     assert solved.signal[0, 0, 0] == 0
 
 
 def test_times_may_come_in_any_order():
-    k, model = couplings(cloud(8, 1), "aligned", 0), Rubidium(4, 4, 0.0)
+    k, model = couplings(cloud(8, 1), "aligned", 0), System(MODELS["rubidium"], 4, 4, 0.0)
     order = np.random.default_rng(1).permutation(len(TIME))
     shuffled = model.signal(k, ONE, ONE, TIME[order], method="propagate").signal
     ordered = model.signal(k, ONE, ONE, TIME, method="propagate").signal
@@ -150,9 +172,11 @@ def test_atoms_at_almost_the_same_place_are_an_error_and_no_number():
     positions = cloud(4, 1)
     positions[3] = positions[2] + [0, 0, 1e-7]
     with pytest.raises(RunError, match="exclusion radius"):
-        Rubidium(3, 1, 0.0).signal(couplings(positions, "aligned", 0), ONE, ZERO, TIME)
+        System(MODELS["rubidium"], 3, 1, 0.0).signal(
+            couplings(positions, "aligned", 0), ONE, ZERO, TIME
+        )
 
 
 def test_a_sector_too_large_to_number_is_refused():
     with pytest.raises(InputError, match="fewer atoms"):
-        Rubidium(50, 50, 0.0)
+        System(MODELS["rubidium"], 50, 50, 0.0)

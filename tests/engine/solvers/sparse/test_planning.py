@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from frozengas import Job
-from frozengas.engine.models import MODELS
+from frozengas.engine.solvers import plan_of
 from frozengas.engine.solvers.sparse.planning import plan
 from frozengas.engine.solvers.sparse.solver import Solver
 
@@ -37,13 +37,13 @@ def test_syevr_is_used_when_asked_for(make_problem):
 def test_the_plan_does_not_depend_on_the_length_or_the_seed_of_a_run():
     job = Job(cloud={"atoms": 500}, sweep={"u": 4}, run={"realizations": 1})
     longer = job.updated({"run.realizations": 10**7, "run.seed": 3})
-    assert MODELS["sparse"].plan(job) == MODELS["sparse"].plan(longer)
+    assert plan_of(job) == plan_of(longer)
 
 
 def test_fixed_positions_in_a_small_unit_need_the_whole_chain(gas):
     def method(scale):
         cloud = {"shape": "fixed", "positions": (gas(700)[0] * scale).tolist()}
-        return MODELS["sparse"].plan(Job(cloud=cloud, sweep={"u": 1, "time": [5]})).method
+        return plan_of(Job(cloud=cloud, sweep={"u": 1, "time": [5]})).method
 
     assert (method(1), method(0.2)) == ("lanczos", "dsytrd")
 
