@@ -1,0 +1,1 @@
+"""The compiled parts of the pulsed solver of the sparse model."""

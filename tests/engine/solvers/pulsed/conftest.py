@@ -1,0 +1,45 @@
+"""The plain twin of every pulsed method: Runge-Kutta on the dense Schrödinger equation."""
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from frozengas import Job
+from frozengas.engine.solvers import solver_of
+
+
+@pytest.fixture(scope="session")
+def integrate():
+    """States as [time, state], for H = matrix + Δ(t) diag(detuned) and pulses as in a job file."""
+
+    def states(matrix, detuned, start, pulses, swept, times):
+        state, now, found = np.eye(len(matrix), dtype=complex)[start], 0.0, {}
+        found[0.0] = state
+        for pulse in [*pulses, {"duration": max(times) + 1}]:
+            first, last = np.broadcast_to(pulse.get("detuning", swept), 2)
+
+            def slope(t, y, pulse=pulse, first=first, last=last):
+                rf = pulse.get("rf_amplitude", 0) * np.sin(pulse.get("rf_frequency", 0) * t)
+                detuning = first + (last - first) * t / pulse["duration"] + rf
+                return -1j * (matrix @ y + detuning * detuned * y)
+
+            stop = min(now + pulse["duration"], max(times))
+            if stop > now:
+                options = {"rtol": 1e-10, "atol": 1e-10, "dense_output": True}
+                solved = solve_ivp(slope, (0, stop - now), state, "DOP853", **options)
+                found |= {t: solved.sol(t - now) for t in times if now < t <= stop}
+                state, now = solved.y[:, -1], stop
+        return np.array([found[t] for t in times])
+
+    return states
+
+
+@pytest.fixture(scope="session")
+def each():
+    """The values of each realization of a job, from one call of its solver."""
+
+    def solve(realizations=range(1), **sections):
+        job = Job(**sections)
+        return solver_of(job).build(job)(realizations).values
+
+    return solve
