@@ -15,6 +15,7 @@ test: .venv/installed-test
 lint: .venv/installed-test types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 
 types: .venv/installed-test
 	$(BIN)/mypy

@@ -5,6 +5,7 @@ import numpy as np
 from frozengas.analysis.averages import Averages
 from frozengas.engine.observables import lacks_variance
 from frozengas.engine.phrases import counted
+from frozengas.engine.resonance import cautions as resonance
 from frozengas.engine.spec import (
     has_close_pairs,
     is_exact,
@@ -72,6 +73,8 @@ def cautions(result: Averages, with_moments: bool = True) -> list[Caution]:
         lines.append(rare)
     if not model_of(job).has_primed and job.u.any() and not job.interaction.w:
         lines.append("interaction.w is 0, which leaves out ps ↔ sp. Real atoms have w = 1/u.")
+    if transfer := transfer_of(job):
+        lines += resonance.cautions(transfer)
     if job.resonance and not model_of(job).has_doublets:
         lines.append(
             f'Model "{job.model}" has no m_j. It stands in for the real levels, with the same '

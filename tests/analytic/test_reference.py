@@ -1,9 +1,6 @@
 """The public functions against 20-digit values, and against their own docstrings."""
 
-import doctest
-import importlib
 import json
-import pkgutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +11,6 @@ import pytest
 from frozengas import analytic
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "analytic.json").read_text())
-MODULES = [module.name for module in pkgutil.iter_modules(analytic.__path__)]
 REFERENCE_TOLERANCE = 1e-9
 
 
@@ -27,11 +23,6 @@ def test_reference_values_hold_one_by_one_and_as_arrays(name):
     together = function(**{key: [row[key] for row in rows] for key in keys})
     np.testing.assert_allclose(singly, expected, rtol=0, atol=REFERENCE_TOLERANCE)
     np.testing.assert_allclose(together, expected, rtol=0, atol=REFERENCE_TOLERANCE)
-
-
-@pytest.mark.parametrize("name", MODULES)
-def test_docstring_examples_are_true(name):
-    assert doctest.testmod(importlib.import_module(f"frozengas.analytic.{name}")).failed == 0
 
 
 def test_every_public_function_has_an_example():

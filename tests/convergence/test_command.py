@@ -5,6 +5,9 @@ import pytest
 
 import frozengas
 from frozengas import Job, analytic
+from frozengas.convergence.ladder import Ladder
+from frozengas.engine.runs.simulation import Simulation
+from frozengas.engine.store.record import Record
 
 SIZES = (16, 32, 64, 128)
 # A random probe feels the surface, so even at u = 0 the drift is large.
@@ -84,3 +87,16 @@ def test_results_that_are_not_one_job_at_several_sizes_are_refused(cli, tmp_path
 def test_a_run_says_when_its_cloud_is_too_small(cli, job_file, cloud, sweep, warns):
     done = cli("run", job_file(cloud=cloud, sweep=sweep, run={"realizations": 2}))
     assert ("too small for the infinite gas" in done.stderr) == warns
+
+
+def test_groups_that_a_partial_result_lacks_do_not_shift_the_others():
+    job = JOB.updated({"cloud.atoms": 8, "sweep.time": 1, "sweep.detuning": 0})
+    simulation, results = Simulation(job), []
+    for groups in (range(32), range(1, 32)):
+        record = Record.empty(job, "")
+        record.open_history(1)
+        for chunk in (range(group, 320, 32) for group in groups):
+            record.add(chunk, simulation.add(None, simulation.solve(chunk), chunk))
+        results.append(frozengas.Result(record))
+    (one, shared), (_, other) = Ladder(results).covariance()[0, 0, 0]
+    assert shared / np.sqrt(one * other) > 0.9  # they have 31 of 32 groups in common

@@ -121,3 +121,26 @@ def test_a_full_disk_leaves_the_earlier_file_whole_and_nothing_else(tmp_path, mo
 def test_an_impossible_output_is_refused(source, tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         export_command(source, "signal", tmp_path / name, False, {})
+
+
+@pytest.mark.parametrize(
+    "text", ["u,width,error\n4,2.1,0.1\n", "u,detuning,time,signal,signal_error\n"]
+)
+def test_a_table_that_only_looks_like_ours_is_kept(source, tmp_path, text):
+    path = tmp_path / "mine.csv"
+    path.write_text(text)
+    with pytest.raises(InputError, match="--overwrite"):
+        export_command(source, "signal", path, False, {})
+    assert path.read_text() == text
+
+
+@pytest.mark.parametrize("name", ["table.csv", "plot.svg"])
+def test_a_file_of_ours_that_was_edited_since_is_kept(tmp_path, name):
+    path, content = tmp_path / name, b"u,signal_error\n<dc:title>frozengas</dc:title>\n"
+    write_output(path, content)
+    write_output(path, content)
+    with path.open("ab") as file:
+        file.write(b"# the run for Figure 2\n")
+    with pytest.raises(InputError, match="changed since"):
+        write_output(path, content)
+    assert path.read_bytes().endswith(b"Figure 2\n")

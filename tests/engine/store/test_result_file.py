@@ -7,6 +7,8 @@ import xarray
 
 import frozengas
 from frozengas import Job, Result
+from frozengas.engine.observables import OBSERVABLES, Declaration
+from frozengas.engine.runs.simulation import Simulation
 from frozengas.engine.store.merging import merge
 
 JOB = Job(
@@ -102,3 +104,53 @@ def test_files_of_released_formats_open_whole(request, tmp_path, name):
     again = Result(merge([path], tmp_path / "again.h5"))
     for key in result.keys():  # noqa: SIM118
         np.testing.assert_allclose(again[key], result[key], rtol=1e-14)
+
+
+SMALL = Job(cloud={"atoms": 5}, sweep={"time": [0, 1]}, run={"realizations": 40})
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("[cloud]", "[cloud]\nmagnetic = 3"),
+        ("[cloud]", "[laser]\npower = 1\n[cloud]"),
+        ('"sphere"', '"torus"'),
+        ('"auto"', '"tensor"'),
+        ("[interaction]", "[interaction]\nw = 0.5"),
+    ],
+)
+def test_a_job_that_only_a_later_release_takes_is_not_called_damage(tmp_path, old, new):
+    path = tmp_path / "result.h5"
+    frozengas.run(SMALL, path)
+    with h5py.File(path, "r+") as file:
+        file.attrs["job"] = file.attrs["job"].replace(old, new)
+    before = path.read_bytes()
+    for attempt in (lambda: frozengas.load(path), lambda: frozengas.run(SMALL, path)):
+        with pytest.raises(frozengas.InputError, match="newer release") as caught:
+            attempt()
+        assert "damaged" not in str(caught.value).removeprefix(str(path))
+    assert path.read_bytes() == before
+
+
+def test_a_new_observable_leaves_old_files_whole_and_has_its_own_errors(tmp_path, monkeypatch):
+    old, new = tmp_path / "old.h5", tmp_path / "new.h5"
+    straight = frozengas.run(SMALL.updated({"run.realizations": 64}))
+    before = frozengas.run(SMALL, old)
+    solve = Simulation.solve
+
+    def with_parity(self, realizations):
+        batch = solve(self, realizations)
+        batch.values["parity"] = np.array(realizations) % 2.0
+        return batch
+
+    monkeypatch.setattr(Simulation, "solve", with_parity)
+    monkeypatch.setitem(OBSERVABLES, "parity", Declaration(("u", "detuning"), lambda job: {}))
+    assert frozengas.load(old).keys() == before.keys()
+    continued = frozengas.run(straight.job, old)
+    assert np.array_equal(continued.signal, straight.signal)
+    assert "parity" not in continued
+    frozengas.run(SMALL.updated({"run.seed": 1}), new)
+    assert frozengas.load(new).parity_error.item() == pytest.approx(0.5 / np.sqrt(39))
+    for order in ([old, new], [new, old]):
+        merged = Result(merge(order, tmp_path / "both.h5", overwrite=True))
+        assert (merged.realizations, "parity" in merged) == (104, False)

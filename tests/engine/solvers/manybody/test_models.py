@@ -1,5 +1,6 @@
 """The many-body models as users run them."""
 
+import itertools
 import json
 import math
 from pathlib import Path
@@ -13,10 +14,13 @@ from frozengas import Job, analytic
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.kernels.couplings import couplings
 from frozengas.engine.models import MODELS
+from frozengas.engine.resonance.dipoles import State
 from frozengas.engine.solvers.manybody import propagation
 from frozengas.engine.solvers.manybody.budget import span
 from frozengas.engine.solvers.manybody.checking import choose_check
 from frozengas.engine.solvers.manybody.counts import counts
+from frozengas.engine.solvers.manybody.system import System
+from frozengas.engine.spec import model_of
 
 ACCURACY = 1e-8
 SIGMAS = 3.5
@@ -159,3 +163,31 @@ def test_the_dipoles_set_u_the_other_way_round_in_cesium():
     lab = {"density": "1e9 cm^-3", "mu": 400, "mu_prime": 100}
     ratios = [Job(model=m, cloud={"atoms": 4}, lab=lab).u.item() for m in ("rubidium", "cesium")]
     assert ratios == [4, 0.25]
+
+
+@pytest.mark.parametrize("number", [0, 1])
+def test_doublets_with_several_primed_atoms_match_the_reference(number):
+    """Over every initial m_j, so that the comparison needs no error bar."""
+    case = json.loads((Path(__file__).parents[3] / "data" / "doublets.json").read_text())[number]
+    job = Job(**case["job"])
+    system = System(model_of(job), job.cloud.atoms, job.cloud.primed, job.interaction.w)
+    pairs = system.pairs(np.array(job.cloud.positions), job.interaction.form, 0, 0)
+    signals = [
+        system.signal(pairs, job.u, job.detuning, job.time, spins=spins).signal
+        for spins in itertools.product((0, 1), repeat=len(pairs))
+    ]
+    np.testing.assert_allclose(np.mean(signals, axis=0), case["signal"], rtol=0, atol=ACCURACY)
+    sampled = frozengas.run(job.updated({"run.realizations": 60}))
+    assert np.all(np.abs(sampled.signal - case["signal"]) <= 4 * sampled.signal_error + ACCURACY)
+
+
+def test_doublets_conserve_the_number_of_transfers_when_the_kinds_swap():
+    """With m_j = ±1/2 on every level, swapping the kinds is the same gas at the same Δ."""
+    model = MODELS["spin"].with_states([State(9, l, 0.5, 0.5) for l in (0, 0, 1, 1)])  # noqa: E741
+    positions, spins = np.random.default_rng(3).uniform(0, 1, (4, 3)), np.array([0, 1, 1, 0])
+    one, time = np.ones(1), np.array([0.5, 3.0])
+    few, many = System(model, 3, 1, w=0.4), System(model, 1, 3, w=2.0)
+    first = few.signal(few.pairs(positions, "", 0, 0), 2 * one, one, time, spins=spins)
+    pairs = many.pairs(positions[::-1], "", 0, 0)
+    second = many.signal(pairs, 0.4 * one, one, time, spins=spins[::-1])
+    np.testing.assert_allclose(first.signal, 3 * second.signal, rtol=0, atol=ACCURACY)
