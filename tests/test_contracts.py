@@ -19,6 +19,7 @@ MAY_KNOW_NAMES = (
     "engine/models/__init__.py",
     "engine/clouds/__init__.py",
     "frozengas/predictions/theory.py",
+    "engine/resonance/names.py",  # where rubidium and cesium are elements
 )
 OUTSIDER = """
 import sys

@@ -13,7 +13,7 @@ MODULES = sorted(
     .removesuffix(".__init__")
     for folder in ("frozengas", "engine", "analytic")
     for path in (ROOT / folder).rglob("*.py")
-    if ">>>" in path.read_text(encoding="utf-8")
+    if ">>> " in path.read_text(encoding="utf-8")
 )
 
 
