@@ -57,7 +57,7 @@ def _atoms(value: Any) -> int | str:
     ):
         return "infinite"
     if word.isalpha():
-        raise ValueError(f'expected a number or "infinite", not {values.shown(value)}.')
+        raise ValueError(f'expected a number, not {values.shown(value)}. For no limit: "infinite".')
     return values.whole(value)
 
 

@@ -149,7 +149,7 @@ def test_a_ramp_of_the_field_is_linear_in_the_field(first, last, duration, share
         ({"lab": {"density": 1e9}}, "lab.mu: is missing"),
         ({"lab": LAB | {"temperature": "1 mK"}}, "needs lab.mass"),
         ({"lab": LAB | {"temperature": 300, "mass": 85}}, "needs a unit"),
-        ({"cloud": {"atoms": "infinit"}}, 'expected a number or "infinite"'),
+        ({"cloud": {"atoms": "infinit"}}, 'For no limit: "infinite"'),
         ({"cloud": {"shape": "lattice", "sites": [3, 3, 3], "atoms": "infinite"}}, "offered only"),
         ({"cloud": {"shape": "lattice", "sites": [3, 3, 1], "atoms": 9}}, "10 atoms.*9 sites"),
         ({"cloud": {"shape": "lattice"}}, "cloud.sites: is missing"),
