@@ -5,13 +5,15 @@ import itertools
 import operator
 
 from frozengas.engine.errors import InputError
-from frozengas.engine.solvers import manybody, sparse
+from frozengas.engine.solvers import manybody, pulsed, sparse
 from frozengas.engine.solvers.contract import Need, Plan, Solver, needs
 from frozengas.engine.spec import EXACT, Spec
 
 SOLVERS: list[Solver] = [
     sparse.SOLVER,
     manybody.SOLVER,
+    pulsed.SPARSE,
+    pulsed.MANY_BODY,
 ]
 
 _WORDS = {
