@@ -40,7 +40,7 @@ def run(
     count = launching.ranks_to_start(ranks)
     with stopping.listening():
         if count > 1:
-            result = _run_elsewhere(_as_job(job), path, count, overwrite, progress)
+            result = _run_elsewhere(as_job(job), path, count, overwrite, progress)
         else:
             result = _run_here(job, path, overwrite, progress)
         reason = stopping.signaled()
@@ -65,23 +65,23 @@ class _Warner(runner.Watcher):
         warnings.warn(message, stacklevel=2)
 
 
-_JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
+JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
 
 
-def _as_job(job: _JobLike) -> Job:
+def as_job(job: JobLike) -> Job:
     if isinstance(job, Job):
         return job
     return Job(**job) if isinstance(job, Mapping) else Job.from_file(job)
 
 
-def _run_here(job: _JobLike, path: Path | None, overwrite: bool, progress: bool) -> Result | None:
+def _run_here(job: JobLike, path: Path | None, overwrite: bool, progress: bool) -> Result | None:
     def task(team: Team) -> Result:
         watcher: runner.Watcher = _Warner()
         if progress:
             from frozengas.output.progress import Progress
 
             watcher = Progress()
-        return Result(runner.run(team, _as_job(job), path, overwrite, watcher).record)
+        return Result(runner.run(team, as_job(job), path, overwrite, watcher).record)
 
     return lead(task, share=True, purpose=job.to_toml() if isinstance(job, Job) else repr(job))
 

@@ -78,6 +78,11 @@ def check(spec: Spec, hosts: Sequence[Host]) -> None:
             f"cloud.atoms: {spec.cloud.count:,} atoms make a Hamiltonian of dimension {shown}, and "
             f"{shortfall}. {_largest_that_fits(spec, hosts)}{fewer} {other_solver(spec)}".strip()
         )
+    check_packing(spec)
+
+
+def check_packing(spec: Spec) -> None:
+    """Raise `InputError` for an exclusion radius at which the atoms jam."""
     (Gas if spec.cloud.is_infinite else Sampler)(shape_of(spec), spec.run.seed).check_packing()
 
 

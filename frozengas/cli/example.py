@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from frozengas.bundled import bundled_jobs
+from frozengas.bundled import bundled_data, bundled_jobs
 from frozengas.engine.errors import InputError
 from frozengas.output.console import say
 
@@ -14,8 +14,8 @@ _TOOLS = ("fit-", "figure-")
 def example(
     name: Annotated[str | None, typer.Argument(metavar="NAME", help="The job to print.")] = None,
 ) -> None:
-    """List the bundled jobs, or print one."""
-    jobs = bundled_jobs()
+    """List the bundled jobs and sample data, or print one."""
+    jobs = bundled_jobs() | bundled_data()
     if name is None:
         width = max(map(len, jobs))
         # Those that other commands run for themselves come last.

@@ -29,12 +29,16 @@ class Progress(Watcher):
         self._samples: deque[tuple[float, int]] = deque(maxlen=_RATE_WINDOW)
         self._is_drawn = False
 
-    def begin(self, record: Record, ranks: int) -> None:
-        self._total, self._before = record.job.run.realizations, record.tally.count
-        self._has_target = record.job.run.target_error is not None
+    def start(self, total: int, before: int, has_target: bool = False) -> None:
+        """Set the bar up, in realizations."""
+        self._total, self._before, self._has_target = total, before, has_target
         self._started = time.monotonic()
         self._next = self._started + (_REDRAW if self._width else _FIRST_LINE)
         self._samples.clear()
+
+    def begin(self, record: Record, ranks: int) -> None:
+        run = record.job.run
+        self.start(run.realizations, record.tally.count, run.target_error is not None)
         say(describe_job(record.job))
         verb = f"Continuing from {self._before:,} to" if self._before else "Running"
         most = "at most " * self._has_target

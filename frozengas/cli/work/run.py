@@ -1,7 +1,6 @@
 """A run as the command line does it: from the options to the summary and the exit code."""
 
 import dataclasses
-import difflib
 import math
 import os
 import shlex
@@ -11,7 +10,7 @@ from pathlib import Path
 
 from frozengas.analysis import summary
 from frozengas.analysis.description import describe_job
-from frozengas.bundled import bundled_jobs
+from frozengas.bundled import job_file
 from frozengas.engine import machine
 from frozengas.engine.errors import InputError, naming
 from frozengas.engine.job.job import Job
@@ -42,7 +41,7 @@ class Request:
     summarize: bool = True
 
     def checked_job(self, hosts: list[Host]) -> Job:
-        source = _job_file(self.source)
+        source = job_file(self.source)
         job = Job.from_file(source, parse_settings(self.settings))
         with naming(source):
             preflight.check(job, hosts)
@@ -50,22 +49,6 @@ class Request:
             raise InputError(f"{self.path}: this is the job file. Choose another output.")
         check_writable(self.path)
         return job
-
-
-def _job_file(source: Path) -> Path:
-    """The file of that name, or else the bundled job."""
-    jobs = bundled_jobs()
-    if not source.is_file() and str(source) in jobs:
-        return jobs[str(source)]
-    if not source.exists() and source.parent == Path():
-        near = difflib.get_close_matches(source.stem.lower(), jobs, n=1, cutoff=0.75)
-        hint = (
-            f'Did you mean the bundled "{near[0]}"?' if near else '"frozengas example" lists those.'
-        )
-        raise InputError(f"{source}: no such file, and no such bundled job. {hint}")
-    if source.suffix == ".h5" and source.is_file():
-        raise InputError(f"{source}: this is a result. Name its job file, and the result after -o.")
-    return source
 
 
 def run_command(request: Request, count: int, dry_run: bool, suggest_cores: bool) -> int:
