@@ -6,6 +6,7 @@
 These are LLVM's portable vectors: it maps any width onto the registers that the CPU has. Each
 lane is computed alike and no sum is reordered, so a number's bits do not depend on its lane or
 address. In mixed arithmetic a scalar or a narrower vector is repeated to fill the wider one.
+`singles` is a view whose vectors stay in single precision, for + − × / and `repeat` only.
 """
 
 import operator
@@ -43,11 +44,25 @@ class _Lanes(types.Type):  # type: ignore[misc]
 
 
 class _Vector(_Lanes):
-    """`width` doubles, or booleans (a mask)."""
+    """`width` doubles, singles, or booleans (a mask)."""
 
 
 class _View(_Lanes):
     """A pointer into an array of `element`, indexed in steps of `width`."""
+
+
+class _Singles(_View):
+    """A view of float32 whose vectors are not converted to doubles."""
+
+
+def _loaded(kind: _View) -> _Vector:
+    return _Vector(kind.width, kind.element if isinstance(kind, _Singles) else types.float64)
+
+
+def _precision(*kinds: Any) -> Any:
+    """Single if any of the vectors is, and otherwise double."""
+    single = any(isinstance(kind, _Vector) and kind.element == types.float32 for kind in kinds)
+    return types.float32 if single else types.float64
 
 
 def _vector_model(manager: Any, kind: _Vector) -> Any:
@@ -62,6 +77,7 @@ def _view_model(manager: Any, kind: _View) -> Any:
 
 register_model(_Vector)(_vector_model)
 register_model(_View)(_view_model)
+register_model(_Singles)(_view_model)
 
 
 def _pick(builder: Any, vector: Any, lanes: Any) -> Any:
@@ -69,18 +85,18 @@ def _pick(builder: Any, vector: Any, lanes: Any) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(_INT, len(indices))(indices))
 
 
-def _fill(context: Any, builder: Any, value: Any, kind: Any, width: int) -> Any:
+def _fill(context: Any, builder: Any, value: Any, kind: Any, width: int, element: Any) -> Any:
     """Repeat a scalar or a vector until it has `width` lanes."""
     if not isinstance(kind, _Vector):
-        scalar = context.cast(builder, value, kind, types.float64)
-        value = builder.insert_element(ir.VectorType(_DOUBLE, 1)(None), scalar, _INT(0))
+        scalar = context.cast(builder, value, kind, element)
+        value = builder.insert_element(ir.VectorType(scalar.type, 1)(None), scalar, _INT(0))
     return _pick(builder, value, [lane % value.type.count for lane in range(width)])
 
 
 def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    width = signature.return_type.width
+    width, element = signature.return_type.width, _precision(*signature.args)
     pairs = zip(values, signature.args, strict=True)
-    return [_fill(context, builder, value, kind, width) for value, kind in pairs]
+    return [_fill(context, builder, value, kind, width, element) for value, kind in pairs]
 
 
 def _llvm(builder: Any, name: str, vector: Any) -> Any:
@@ -92,7 +108,7 @@ def _llvm(builder: Any, name: str, vector: Any) -> Any:
 def _binary(function: Any, element: Any, emit: Callable[..., Any]) -> None:
     def result(left: Any, right: Any) -> _Vector | None:
         widths = [kind.width for kind in (left, right) if isinstance(kind, _Vector)]
-        return _Vector(max(widths), element) if widths else None
+        return _Vector(max(widths), element or _precision(left, right)) if widths else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return emit(builder, *_operands(context, builder, signature, values))
@@ -104,7 +120,7 @@ def _binary(function: Any, element: Any, emit: Callable[..., Any]) -> None:
 
 def _arithmetic(name: str, instruction: str) -> None:
     for function in getattr(operator, name), getattr(operator, "i" + name):
-        _binary(function, types.float64, lambda b, x, y: getattr(b, instruction)(x, y, flags=_FUSE))
+        _binary(function, None, lambda b, x, y: getattr(b, instruction)(x, y, flags=_FUSE))
 
 
 def _comparison(function: Any, sign: str) -> None:
@@ -130,6 +146,8 @@ def _address(builder: Any, kind: _View, pointer: Any, index: Any) -> Any:
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind = signature.args[0]
     stored = builder.load(_address(builder, kind, *values), align=4)
+    if isinstance(kind, _Singles):
+        return stored
     convert = builder.sitofp if kind.element == types.int32 else builder.fpext
     return convert(stored, ir.VectorType(_DOUBLE, kind.width))
 
@@ -137,14 +155,16 @@ def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind = signature.args[0]
     address = _address(builder, kind, *values[:2])
-    vector = _fill(context, builder, values[2], signature.args[2], kind.width)
+    vector = _fill(
+        context, builder, values[2], signature.args[2], kind.width, _loaded(kind).element
+    )
     convert = builder.fptosi if kind.element == types.int32 else builder.fptrunc
     builder.store(convert(vector, address.type.pointee), address, align=4)
     return context.get_dummy_value()
 
 
 type_callable(operator.getitem)(
-    lambda context: lambda x, i: _Vector(x.width) if isinstance(x, _View) else None
+    lambda context: lambda x, i: _loaded(x) if isinstance(x, _View) else None
 )
 type_callable(operator.setitem)(
     lambda context: lambda x, i, value: types.none if isinstance(x, _View) else None
@@ -159,17 +179,26 @@ def _builtin(definition: Callable[..., Any]) -> Callable[..., Vector]:
     return function
 
 
-@_builtin
-def view(typing: Any, array: Any, width: Any) -> Any:
-    """Index a contiguous array by vectors. No bounds are checked, and the array is not kept
-    alive: it must be (part of) an argument of the kernel. Other element types are converted."""
-
+def _pointer(kind: type[_View], array: Any, width: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return context.make_array(array)(context, builder, values[0]).data
 
     if array.layout != "C":
         return None
-    return _View(width.literal_value, array.dtype)(array, width), emit
+    return kind(width.literal_value, array.dtype)(array, width), emit
+
+
+@_builtin
+def view(typing: Any, array: Any, width: Any) -> Any:
+    """Index a contiguous array by vectors. No bounds are checked, and the array is not kept
+    alive: it must be (part of) an argument of the kernel. Other element types are converted."""
+    return _pointer(_View, array, width)
+
+
+@_builtin
+def singles(typing: Any, array: Any, width: Any) -> Any:
+    """Like `view`, for a float32 array. A register holds twice as many of its numbers."""
+    return _pointer(_Singles, array, width) if array.dtype == types.float32 else None
 
 
 @_builtin
@@ -192,9 +221,9 @@ def repeat(typing: Any, value: Any, width: Any) -> Any:
     """(a, b) → (a, b, a, b, …), or a scalar in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _fill(context, builder, values[0], value, width.literal_value)
+        return _fill(context, builder, values[0], value, width.literal_value, _precision(value))
 
-    return _Vector(width.literal_value)(value, width), emit
+    return _Vector(width.literal_value, _precision(value))(value, width), emit
 
 
 @_builtin
