@@ -35,6 +35,7 @@ class Axis:
 AXES = {
     "u": Axis("exchange", "u", own_unit="v"),
     "detuning": Axis("detuning", "Δ", FREQUENCY),
+    "applied_detuning": Axis("applied detuning", "Δ", FREQUENCY),
     "field": Axis("field", "F", own_unit="V/cm"),
     "time": Axis("time", "t", TIME),
     "frequency": Axis("frequency", "ω", FREQUENCY),

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from frozengas.analysis import lengths, lineshape, scaling, stored, summary, widths
+from frozengas.analysis import lengths, lineshape, scaling, sequence, stored, summary, widths
 from frozengas.analysis.averages import Averages
 from frozengas.analysis.choices import Choice, Choices
 from frozengas.analysis.table import Table
@@ -23,6 +23,7 @@ TABLES: dict[str, Callable[[Averages, Choices], Table]] = {
     "moments": stored.moments,
     "lengths": lengths.lengths,
     "scaling": scaling.scaling,
+    "sequence": sequence.sequence,
 }
 
 # A user may well ask by the name of an array or a method.
@@ -30,6 +31,7 @@ _SYNONYMS = {
     **dict.fromkeys(("a0", "a0_real", "a0_imag", "survival"), "amplitude"),
     **dict.fromkeys(("width", "fwhm", "half_widths"), "widths"),
     **dict.fromkeys(("length", "localization", "localization_lengths"), "lengths"),
+    **dict.fromkeys(("pulse", "pulses"), "sequence"),
     "moment": "moments",
     "radial_signal": "radial",
     "scaling_rule": "scaling",
@@ -56,7 +58,7 @@ def build(result: Averages, name: str, given: Mapping[str, Choice]) -> Table:
     # The scaling rule stretches the detunings, which then belong to other fields.
     if field is not None and places is not None and name != "scaling":
         table._add("field", "detuning", field[places])
-    if not is_exact(job):
+    if not is_exact(job) and "u" in table:
         table._add("approximate", "u", np.ones(len(table.u)))
     table.notes += tuple(summary.cautions(result, with_moments="power" in table))
     if not result.complete:

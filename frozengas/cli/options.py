@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-NAMES = "signal, amplitude, lineshape, widths, spectrum, radial, moments, lengths or scaling"
+NAMES = (
+    "signal, amplitude, lineshape, widths, spectrum, radial, moments, lengths, scaling or sequence"
+)
 _CHOICES = ("u", "detuning", "field", "time", "broadening", "power", "ratio", "w")
 
 

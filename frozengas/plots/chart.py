@@ -39,6 +39,7 @@ class Chart:
     parts: tuple[str, ...] = ()
     is_logarithmic: bool = False
     """Against time."""
+    may_be_map: bool = True
 
 
 @dataclass
@@ -66,6 +67,7 @@ def arrange(chart: Chart, against: str | None, slots: int | None) -> Layout:
     others = {axis: size for axis, size in sizes.items() if axis not in (x, series)}
     count = sizes[series] if series else 1
     is_map = count > len(COLORS) and series in _MAPPABLE and sizes[x] > len(COLORS)
+    is_map &= chart.may_be_map
     most = _MOST_PANELS if slots is None else slots
     if slots == 1 and not is_map:
         most = _MOST_OVERLAID

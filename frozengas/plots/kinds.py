@@ -81,6 +81,11 @@ def _scaling(job: Job, table: Table) -> Chart:
     return Chart(*_data(table, "conjectured_signal"), ruler, _SWEEP, _POINTS)
 
 
+def _sequence(job: Job, table: Table) -> Chart:
+    data, ruler = _data(table, "applied_detuning"), Ruler.of("applied_detuning", job.scales)
+    return Chart(*data, ruler, ("time",), ("detuning",), may_be_map=False)
+
+
 CHARTS: dict[str, Callable[[Job, Table], Chart]] = {
     "signal": _signal,
     "amplitude": _amplitude,
@@ -91,4 +96,5 @@ CHARTS: dict[str, Callable[[Job, Table], Chart]] = {
     "moments": _moments,
     "lengths": _lengths,
     "scaling": _scaling,
+    "sequence": _sequence,
 }

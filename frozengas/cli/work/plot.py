@@ -30,6 +30,6 @@ def plot_command(
     style.save(figure, output, overwrite)
     for note in notes:
         say(f"Note: {note}")
-    if look.theory and (obstacle := Theory(result.job).obstacle):
+    if look.theory and kind != "sequence" and (obstacle := Theory(result.job).obstacle):
         say(f"Note: no theory is known for {obstacle}, so none is drawn.")
     say(f"Saved in {output}.")
