@@ -18,9 +18,8 @@ import math
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.errors import RunError
 from frozengas.engine.kernels.jit import kernel
-from frozengas.engine.kernels.lapack import _call
+from frozengas.engine.kernels.lapack import chain_levels
 
 _LOWEST_CONTOUR = 8.0  # η × duration; a lower contour takes longer to search and gains little
 
@@ -33,7 +32,7 @@ def reach(alpha: FloatArray, beta: FloatArray, duration: float, tolerance: float
     """
     if beta[-1] * duration <= tolerance:
         return math.inf  # the error grows no faster than βt
-    levels = _levels(alpha, beta[:-1])
+    levels = chain_levels(alpha, beta[:-1])
     spread = float(levels[-1] - levels[0])
     log_beta = float(np.log(beta).sum())
     longest, height = 0.0, _LOWEST_CONTOUR / duration
@@ -42,15 +41,6 @@ def reach(alpha: FloatArray, beta: FloatArray, duration: float, tolerance: float
         longest = max(longest, (log_p + math.log(tolerance / (1 + spread / height))) / height)
         height *= 2
     return longest
-
-
-def _levels(diagonal: FloatArray, beside: FloatArray) -> FloatArray:
-    """In increasing order. SciPy's wrapper of `dsterf` would hold the GIL."""
-    levels, info = diagonal.copy(), np.zeros(1, np.intc)
-    _call("dsterf", len(levels), levels, beside.copy(), info)
-    if info[0]:
-        raise RunError(f"LAPACK could not diagonalize a Lanczos matrix (dsterf: {info[0]}).")
-    return levels
 
 
 @kernel
