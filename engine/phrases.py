@@ -12,12 +12,13 @@ def quoted(text: str) -> str:
     return '"' + "".join(c if c.isprintable() else " " for c in short) + '"'
 
 
-def listed(items: Sequence[str]) -> str:
+def listed(things: Sequence[object]) -> str:
     """The first few items, as in a sentence.
 
     >>> listed(["a", "b", "c"])
     'a, b and c'
     """
+    items = [str(thing) for thing in things]
     if len(items) > _MOST_ITEMS:
         return f"{', '.join(items[:_MOST_ITEMS])} and more"
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

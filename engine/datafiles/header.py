@@ -5,7 +5,7 @@ A known word does not make a header, since settings and remarks are full of such
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from frozengas.engine.datafiles.headings import Heading, parse_heading, unbracketed
 from frozengas.engine.datafiles.splitting import SPACES, Row, split_cells, without_unit
@@ -20,8 +20,7 @@ _LONGEST = 20_000
 _MOST_REMARKS = 20
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(NamedTuple):
     """How the data are laid out: `numeric` columns (0-based) among the `width` of a usual row."""
 
     separator: str
@@ -29,8 +28,7 @@ class Shape:
     width: int
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     """The headings, and the rows that gave them."""
 
     headings: tuple[Heading, ...] = ()
@@ -82,7 +80,7 @@ def names_in(row: Row, shape: Shape) -> tuple[Heading, ...]:
 def _ending(rows: Sequence[Row], shape: Shape) -> Header:
     """The header that ends with the last row: names, then perhaps units, and Origin's remarks."""
     last = names_in(rows[-1], shape) if rows else ()
-    if any(h.role and h.abscissa for h in last) or any(h.abscissa for h in last if h.name):
+    if any(h.abscissa and h.name for h in last):
         return Header(last, (rows[-1],))
     for back in (1, 2)[: len(rows)]:
         row, upper = rows[-back], rows[-back - 1 : -back]
@@ -92,8 +90,8 @@ def _ending(rows: Sequence[Row], shape: Shape) -> Header:
         # A lone capital is likelier a name than a unit, unless all the others are units.
         known = [cell for cell in units if parse_unit(cell)]
         sure = bool(set(known) - set("SMV")) or (len(known) > 1 and known == units)
-        is_evident = names and all(names[column].role for column in shape.numeric)
-        is_evident = is_evident and back == 1 and (last or short) and Header(names).weight() > 1
+        is_evident = back == 1 and (last or short) and Header(names).weight() > 1
+        is_evident = is_evident and all(names[column].role for column in shape.numeric)
         if names and units and (sure or is_evident):
             units += [""] * (len(names) - len(units))
             return Header(tuple(map(Heading.with_unit, names, units)), (upper[0], row))
@@ -135,17 +133,11 @@ def _splittings(text: str) -> Iterator[list[str]]:
     words = [word.strip('"') for word in _WORD.findall(text)]
     if all(word[:1] in "([" for word in words):
         yield words
-    yield _with_units_attached(words, bare=False)
-    yield _with_units_attached(words, bare=True)
+    for bare in (False, True):
+        cells: list[str] = []
+        for word in words:
+            follows = word[:1] in ("(", "[", "/") or word == "in" or (bare and parse_unit(word))
+            joins = cells and (follows or cells[-1].endswith((" /", " in")))
+            cells.append(f"{cells.pop()} {word}" if joins else word)
+        yield cells
     yield re.split(r"(?<=[)\]])\s+", text.strip())
-
-
-def _with_units_attached(words: list[str], bare: bool) -> list[str]:
-    cells: list[str] = []
-    for word in words:
-        follows = word.startswith(("(", "[", "/")) or word == "in" or (bare and parse_unit(word))
-        if cells and (follows or cells[-1].endswith((" /", " in"))):
-            cells[-1] += f" {word}"
-        else:
-            cells.append(word)
-    return cells

@@ -44,6 +44,10 @@ class Heading:
         # In "time ×1000 (s)", nothing tells whether to multiply or to divide.
         return None if _SCALED.search(self.name) else parse_unit(self.unit_text)
 
+    @property
+    def kind(self) -> str:
+        return self.unit.kind or "" if self.unit else ""
+
     @cached_property
     def words(self) -> list[str]:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name).replace("+/-", "±")
@@ -66,7 +70,7 @@ class Heading:
     def abscissa(self) -> str | None:
         """Whether the column may hold a "time", a "field" or a "detuning"."""
         named = self.role if self.role in _MEASURES.values() else None
-        measured = _MEASURES.get(self.unit.kind or "") if self.unit else None
+        measured = _MEASURES.get(self.kind)
         # "counts/s" is a rate and "width (MHz)" no detuning, but "pulse width (us)" is a time.
         if self.role in ("signal", "error") or (self.role == "width" and measured != "time"):
             return None

@@ -24,7 +24,7 @@ _LABVIEW = re.compile(r"^Separator([\t,])(?:Tab|Comma)", re.MULTILINE)
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, order=True)
 class Row:
     """One line that is not empty. A comment's `text` and `cells` lack the comment sign.
 
@@ -49,7 +49,9 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     if declared:
         del lines[0]
     declared = declared or _LABVIEW.search(text[:500])
-    separator = declared[1] if declared else _elect([line for _, line in lines])
+    plain = [line for _, line in lines if not _COMMENT.match(line)]
+    votes = Counter(_vote(line) for line in plain[:: len(plain) // _VOTERS + 1])
+    separator = declared[1] if declared else max(_SEPARATORS, key=votes.__getitem__)
     rows = [_row(number, line, separator) for number, line in lines]
     rows = [row for row in rows if any(row.cells)]
     if separator == "\t" and _padded_with_tabs(rows):
@@ -66,17 +68,13 @@ def split_cells(line: str, separator: str) -> list[str]:
     cells = line.split(separator)
     if '"' in line and separator != '"' and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    return [_without_single_quotes(cell.strip()) for cell in cells]
+    return [c[1:-1] if len(c) > 1 and c[0] == c[-1] == "'" else c for c in map(str.strip, cells)]
 
 
 def without_unit(cell: str) -> tuple[str, str]:
     """A number and its unit; any other cell as it is, and no unit."""
     match = _WITH_UNIT.fullmatch(cell)
     return (match[1], match[2]) if match and parse_unit(match[2]) else (cell, "")
-
-
-def _without_single_quotes(cell: str) -> str:
-    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == "'" else cell
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
@@ -99,12 +97,6 @@ def _end_of_quote(lines: list[str], start: int) -> int:
         if lines[index].count('"') % 2:
             return index + 1
     return start + 1
-
-
-def _elect(lines: list[str]) -> str:
-    plain = [line for line in lines if not _COMMENT.match(line)]
-    votes = Counter(_vote(line) for line in plain[:: len(plain) // _VOTERS + 1])
-    return max(_SEPARATORS, key=lambda separator: votes[separator])
 
 
 def _vote(line: str) -> str | None:

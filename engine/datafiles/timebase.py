@@ -2,46 +2,56 @@
 
 import re
 from itertools import pairwise
-from typing import NamedTuple
 
-from frozengas.engine.datafiles.headings import parse_heading
-from frozengas.engine.datafiles.splitting import Row, split_cells, without_unit
+import numpy as np
+
+from frozengas.engine.datafiles.columns import Column
+from frozengas.engine.datafiles.headings import Heading, parse_heading
+from frozengas.engine.datafiles.splitting import split_cells, without_unit
+from frozengas.engine.datafiles.table import STEP, Table
 from frozengas.engine.units.numerals import split_number
 from frozengas.engine.units.spelling import parse_unit
 
-ONLY_SECONDS = 1e-4
-"""A step that is finer than this is not meant in µs or ns."""
-
-_KEY = re.compile(
-    r"(?P<start>start|[xt](?:0|zero|origin|start))"
-    r"|(?P<step>[xt]?increment|[xt]incr?|delta[xt]|sampl(?:e|ing)interval)"
-)
+_ONLY_SECONDS = 1e-4  # A step that is finer than this is not meant in µs or ns.
+_KEY = re.compile(rf"(?P<start>start|[xt](?:0|zero|origin|start))|(?P<step>{STEP})")
 
 
-class TimeBase(NamedTuple):
-    """Row n was taken at `start` + n·`step`, in a `unit` that may be empty, says this `line`."""
+def apply_time_base(columns: list[Column]) -> Column | None:
+    """Fill a column with the times, if no other is an abscissa. Returns it if its unit is sure."""
+    table, numeric = columns[0].table, [column for column in columns if column.is_numeric]
+    start, step, unit = _stated(table)
+    if not 1e-30 < step < 1e30 > abs(start) or any(c.heading.abscissa for c in numeric):
+        return None
+    time = numeric[0]
+    if len(numeric) > 1 and time.counts_rows:
+        time.values = (time.values + round(start / step, 9)) * step
+    elif len(numeric) == 1 or (table.header.headings and not time.is_grid):
+        time = columns[0] if time.index else Column(table, len(columns), Heading(), True)
+        columns += [time] * bool(time.index)
+        time.cells = [str(n) for n in range(len(table.rows))]
+        time.values = (np.arange(len(table.rows)) + round(start / step, 9)) * step
+    elif time.index or not np.allclose(time.steps, step, rtol=0.05, atol=0):
+        return None
+    time.heading, time.is_numeric = Heading(f"time base, step {step:g}", "time", unit), True
+    return time if step < _ONLY_SECONDS else None
 
-    start: float
-    step: float
-    unit: str
-    line: int
 
-
-def find_time_base(rows: list[Row], separator: str) -> TimeBase | None:
+def _stated(table: Table) -> tuple[float, float, str]:
     """A setting stands beside its name (LabVIEW's X0 and Delta_X) or below it (Rigol's)."""
-    found: dict[str | None, tuple[float, bool, int]] = {}
-    for row, below in pairwise(rows[:100]):
+    rows = sorted([*table.preamble[-200:], *table.header.rows, table.rows[0]])
+    separator, found, is_sure = table.shape.separator, {"start": 0.0, "step": 0.0}, False
+    for row, below in pairwise(rows):
         cells = [*split_cells(re.sub(" *[=:] *", separator, row.text[:500]), separator), "", ""]
-        for column, heading in enumerate(map(parse_heading, cells[:-2])):
+        for index, heading in enumerate(map(parse_heading, cells[:-2])):
             key = _KEY.fullmatch(re.sub("[ _]", "", heading.name.casefold()))
-            for cell in (cells[column + 1], below.cell(column)) if key else ():
-                number, suffix = without_unit(cell)
+            for number, suffix in map(without_unit, (below.cell(index), cells[index + 1])):
                 value, rest = split_number(number.replace(",", "."))
-                unit = parse_unit(suffix or heading.unit_text or cells[column + 2])
+                unit = parse_unit(suffix or heading.unit_text or cells[index + 2])
                 if key and value is not None and not rest and (not unit or unit.kind == "time"):
+                    found[str(key.lastgroup)] = value * unit.size("s") if unit else value
                     # LabVIEW writes a step of 1 when it knows of none, and anything may increment.
-                    sure = value < ONLY_SECONDS or (value != 1 and key[0] != "increment")
-                    value *= unit.size("s") if unit else 1
-                    found.setdefault(key.lastgroup, (value, sure or bool(unit), row.line))
-    (start, *_), (step, sure, line) = (found.get(key, (0, False, 0)) for key in ("start", "step"))
-    return TimeBase(start, step, "s" * sure, line) if 1e-30 < step < 1e30 > abs(start) else None
+                    is_time = (
+                        unit or value < _ONLY_SECONDS or (value != 1 and key[0] != "increment")
+                    )
+                    is_sure = bool(is_time) if key["step"] else is_sure
+    return found["start"], found["step"], "s" if is_sure else ""

@@ -12,7 +12,7 @@ from typing import Any
 
 from frozengas.engine.units import values
 from frozengas.engine.units.numerals import in_ascii, split_number
-from frozengas.engine.units.spelling import SLIPS, TWO_PI, Unit, quantity, registry, spelled_unit
+from frozengas.engine.units.spelling import SLIPS, TWO_PI, Unit, registry, spelled_unit
 
 COUPLING_CONSTANTS: dict[str, float] = {
     "aligned": 16 * math.pi**1.5 / (9 * math.sqrt(3)),
@@ -118,11 +118,12 @@ def convert(value: Any, unit: str) -> float:
         return values.number(value, -math.inf, math.inf)
     expected, atomic = _WANTED.get(unit, (f"a quantity in {unit}", ""))
     text, target = values.spelled(value), spelled_unit(unit)
-    assert target, unit
     plain, cycles = TWO_PI.subn("", in_ascii(text))
     amount, rest = split_number(plain)
     given = spelled_unit(atomic if re.fullmatch(r"(?i)a\.? ?u\.?|atomic units?", rest) else rest)
-    if amount is None or not given or (cycles and (given.kind != "frequency" or given.angular)):
+    if amount is None or not given or not target:
+        raise _unreadable(text, expected)
+    if cycles and (given.kind != "frequency" or given.angular):
         raise _unreadable(text, expected)
     result = amount if given == target else _converted(amount, given, target, text, expected)
     if not math.isfinite(result):
@@ -146,17 +147,22 @@ def abscissa(value: Any) -> tuple[str, float]:
 
 
 def _converted(amount: float, given: Unit, target: Unit, text: str, expected: str) -> float:
-    if (source := quantity(amount, given)) is None:
-        raise _unreadable(text, expected)
+    units = registry()
+    try:
+        source = units.Quantity(amount, units.parse_units(given.name))
+        roots = [str(units.get_root_units(unit.name)[1]) for unit in (given, target)]
+    except (ImportError, MemoryError):
+        raise
+    except Exception:  # Pint's parser raises a dozen unrelated types
+        raise _unreadable(text, expected) from None
     is_frequency = target.kind == "frequency"
     if is_frequency and given.name == "1/cm":
-        source = source * registry().speed_of_light * registry().planck_constant
+        source = source * units.speed_of_light * units.planck_constant
     is_energy = is_frequency and source.is_compatible_with("J")
     if is_energy:
-        source = source / registry().planck_constant
+        source = source / units.planck_constant
     # To Pint an angle is a plain number, and so is a count or a bit.
-    is_no_angle = "radian" in str(quantity(1, target).to_root_units().units) and not is_frequency
-    is_no_angle = is_no_angle and "radian" not in str(source.to_root_units().units)
+    is_no_angle = roots[1] == "radian" != roots[0]
     if is_no_angle or not source.is_compatible_with(target.name):
         raise ValueError(f"expected {expected}, not {values.shown(text)}.")
     result = float(source.m_as(target.name))

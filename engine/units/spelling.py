@@ -134,26 +134,6 @@ def parse_option(text: str) -> Unit | None:
     return replace(unit, multiple=multiple) if unit and multiple and abs(multiple) < 1e30 else None
 
 
-def ratio(source: str, target: str) -> float | None:
-    """The size of any unit in terms of another, such as mV in V; None if they do not compare."""
-    one, other = spelled_unit(source), spelled_unit(target)
-    amount, goal = (quantity(1.0, one), quantity(1.0, other)) if one and other else (None, None)
-    if amount is None or goal is None or not amount.is_compatible_with(goal):
-        return None
-    return float(f"{amount.m_as(goal.units):.14g}")
-
-
-def quantity(amount: float, unit: Unit) -> Any:
-    """As a quantity of Pint; None if it does not know the unit."""
-    units = registry()
-    try:
-        return units.Quantity(amount, units.parse_units(unit.name))
-    except (ImportError, MemoryError):
-        raise
-    except Exception:  # Pint's parser raises a dozen unrelated types
-        return None
-
-
 @functools.cache
 def registry() -> Any:
     try:
