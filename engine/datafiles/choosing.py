@@ -75,7 +75,8 @@ def _by_position(columns: list[Column], numeric: list[Column]) -> list[Column]:
 
 
 def _by_name(columns: list[Column], observable: Observable, against: str | None) -> list[Column]:
-    free, errors, before = [], [], ""
+    free: list[Column] = []
+    errors, before = free.copy(), ""
     for column in columns:
         role, name = column.heading.role, "".join(column.heading.words)
         # A column with the right name counts even if it is empty, lest another stand in for it.
@@ -117,8 +118,9 @@ def _abscissa(free: list[Column], against: str | None) -> Column:
     rest = [c for c in moving if c in named or c.heading.role in (None, "axis")]
     if named:
         # A field or frequency that is only logged stands after the abscissa, and does not step.
-        kinds = (named[0].heading.abscissa, "time")
-        rivals = [c for c in named if c.heading.abscissa in kinds or c.is_grid]
+        first = named[0].heading.abscissa
+        rivals = [c for c in named if c.heading.abscissa == "time" or c.heading.role == first]
+        rivals = [c for c in named if c in rivals or c is named[0] or c.is_grid]
         x = _only(rivals, f"the {' or '.join(sorted({str(c.heading.abscissa) for c in rivals}))}")
         # A name that merely contains a known word does not beat a column in front of it.
         if x.heading.is_plain or x is rest[0] or (len(moving) == 2 and x.is_grid):

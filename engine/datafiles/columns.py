@@ -51,14 +51,15 @@ class Column:
         if doubtful and len(marks) != 1:
             marks = {self._mark_from_context(doubtful[0], marks)}
         self.has_decimal_comma = "," in marks
-        values = [c if p is None or (marks == {","} and c) else p for p, c in both]
+        values = np.array([c if p is None or (marks == {","} and c) else p for p, c in both], float)
         # Rows may have units of their own: 960 ns, and then 1 us.
         unit, sizes = self.heading.unit, dict.fromkeys(self.units, 1.0)
         for text in sizes:
             if unit and not is_number(text) and (own := parse_unit(text)) and own.kind == unit.kind:
                 sizes[text] = own.size(unit.name) / unit.size(unit.name)
         with np.errstate(over="ignore"):
-            return np.array(values, dtype=float) * np.array([sizes[text] for text in self.units])
+            values *= [sizes[text] for text in self.units]
+        return values
 
     @cached_property
     def distinct(self) -> int:

@@ -50,6 +50,8 @@ def read_text(path: Path, limit: int = SIZE_LIMIT) -> str:
 
 def _read_bytes(path: Path, limit: int) -> bytes:
     try:
+        if "\0" in str(path):
+            raise FileNotFoundError
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name a file in it.")
         with path.open("rb") as file:
@@ -57,8 +59,8 @@ def _read_bytes(path: Path, limit: int) -> bytes:
             data = file.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the name and the folder.") from None
-    except OSError as error:
-        cause = error.strerror or error
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
         raise InputError(
             f"{path}: cannot be read ({cause}). Check the path and its permissions."
         ) from None

@@ -5,6 +5,7 @@ A known word does not make a header, since settings and remarks are full of such
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from frozengas.engine.datafiles.headings import Heading, parse_heading, unbracketed
@@ -51,7 +52,12 @@ def find_header(above: Sequence[Row], shape: Shape, wanted: Sequence[str] = ()) 
     if commented.weight(wanted) >= max(plain.weight(wanted), 1):
         return commented
     if plain.headings:
-        return plain
+        if any(h.role in ("signal", "width") for h in plain.headings):
+            return plain
+        # Either line may be the header, so a unit counts only if the other does not contradict it.
+        pairs = zip_longest(plain.headings, commented.headings, fillvalue=Heading())
+        both = (h.with_unit(g.unit_text) if h.abscissa and g.abscissa else h for h, g in pairs)
+        return Header(tuple(both), plain.rows)
     # Remarks may follow a header, which then has to be beyond doubt.
     for end in range(len(rows) - 1, max(len(rows) - _MOST_REMARKS, 0), -1):
         headings = (header := _ending(rows[:end], shape)).headings

@@ -74,10 +74,9 @@ def read_measurement(
     hint = against or (hints[0] if len(hints) == 1 else None)
     entries = split_option(columns, option("columns")) if columns is not None else []
     found = columns_of(read_table(path, entries, option))
-    in_seconds = apply_time_base(found)
-    x, value, *error = chosen = choose(found, entries, observable, hint)
-
     notes: list[str] = []
+    in_seconds = apply_time_base(found, notes)
+    x, value, *error = chosen = choose(found, entries, observable, hint)
     if unused := [column for column in found if column.is_numeric and column not in chosen]:
         notes.append(f"Did not use {listed(unused)}.")
     kept = _usable_rows(chosen, notes)
@@ -105,7 +104,8 @@ def read_measurement(
 
 def _against(x: Column, asked: str | None, hint: str | None, given: dict[str, Unit]) -> str:
     in_volts, option = x.heading.kind == "voltage", x.table.option
-    stated = x.heading.abscissa or ("field" if in_volts and hint not in given else None)
+    is_overridden = hint in given and hint != "field"
+    stated = x.heading.abscissa or ("field" if in_volts and not is_overridden else None)
     if asked and stated not in (None, asked) and asked not in given:
         cause = f"looks like a {'voltage' if in_volts else stated}, but a {asked} is needed here"
         raise x.table.error(f"{x} {cause}. If it is one, give {option(f'{asked}_unit')}.")

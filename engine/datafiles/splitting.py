@@ -51,7 +51,8 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     declared = declared or _LABVIEW.search(text[:500])
     plain = [line for _, line in lines if not _COMMENT.match(line)]
     votes = Counter(_vote(line) for line in plain[:: len(plain) // _VOTERS + 1])
-    separator = declared[1] if declared else max(_SEPARATORS, key=votes.__getitem__)
+    elected = max(_SEPARATORS, key=lambda sign: (votes[sign], sign in "".join(plain[-1:])))
+    separator = declared[1] if declared else elected
     rows = [_row(number, line, separator) for number, line in lines]
     rows = [row for row in rows if any(row.cells)]
     if separator == "\t" and _padded_with_tabs(rows):

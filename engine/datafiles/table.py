@@ -77,7 +77,7 @@ def _shape(path: Path, rows: list[Row], separator: str) -> Shape:
         raise InputError(f"{path}: {cause}. Check that the export finished.")
     sizes = {row.line: sum(map(is_number, row.cells)) for row in plain}
     # One column is enough if the lines above it state a time base.
-    least = 1 if any(re.search(STEP, row.text[:500].lower()) for row in rows[:200]) else 2
+    least = 1 if any(re.search(rf"\b(?:{STEP})\b", row.text.lower()) for row in rows[:200]) else 2
     data = [row for row in plain if sizes[row.line] >= least]
     # Settings, which start with a word and have a line of words below them, do not count.
     end = max(
@@ -136,22 +136,22 @@ def _numbering(row: Row) -> list[str]:
 
 def _refuse_second_table(table: Table, rows: list[Row]) -> None:
     """Another header may bring other units or another order. The same header again does not."""
-    known, suspect = table.header, None
+    known, suspect, has_base = table.header, None, False
     for row in rows:
+        has_base = has_base or bool(re.fullmatch(STEP, row.cell(0).lower()))
         if is_number(row.cell(table.shape.numeric[0])):
             if suspect and _is_good(row, table.shape):
                 cure = "Save each in a file of its own, or delete that line if it is a remark."
                 raise table.error(f"{quoted(suspect.text)} starts a second table. {cure}", suspect)
-        elif not suspect and re.fullmatch(STEP, row.cell(0).lower()):
-            suspect = row
-        elif not suspect and all(row.cells != old.cells for old in known.rows):
+        elif not suspect and (has_base or all(row.cells != old.cells for old in known.rows)):
             names = names_in(row, table.shape)
             is_named = any(
                 (h.abscissa or h.role == "axis")
                 and (not known.headings or any(g.is_called(h.name) for g in known.headings))
                 for h in names
             )
-            if any(h.unit or parse_unit(h.text) for h in names) or (is_named and not row.comment):
+            has_unit = any(h.unit or parse_unit(h.text) for h in names)
+            if has_unit or ((is_named or has_base) and not row.comment):
                 suspect = row
 
 

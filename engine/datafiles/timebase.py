@@ -16,7 +16,7 @@ _ONLY_SECONDS = 1e-4  # A step that is finer than this is not meant in µs or ns
 _KEY = re.compile(rf"(?P<start>start|[xt](?:0|zero|origin|start))|(?P<step>{STEP})")
 
 
-def apply_time_base(columns: list[Column]) -> Column | None:
+def apply_time_base(columns: list[Column], notes: list[str]) -> Column | None:
     """Fill a column with the times, if no other is an abscissa. Returns it if its unit is sure."""
     table, numeric = columns[0].table, [column for column in columns if column.is_numeric]
     start, step, unit = _stated(table)
@@ -32,7 +32,8 @@ def apply_time_base(columns: list[Column]) -> Column | None:
         time.values = (np.arange(len(table.rows)) + round(start / step, 9)) * step
     elif time.index or not np.allclose(time.steps, step, rtol=0.05, atol=0):
         return None
-    time.heading, time.is_numeric = Heading(f"time base, step {step:g}", "time", unit), True
+    time.heading, time.is_numeric = Heading(time.heading.name or "time", "time", unit), True
+    notes.append(f"The file states a time base: from {start:g} in steps of {step:g}.")
     return time if step < _ONLY_SECONDS else None
 
 

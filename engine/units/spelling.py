@@ -53,7 +53,7 @@ _KINDS: dict[Terms, Kind] = {
 SLIPS = {"mHz": "MHz", "mrad": "Mrad", "MV": "mV", "MK": "mK", "Ms": "ms", "Mm": "mm", "Ps": "ps"}
 """Proper symbols that a slip of the shift key makes of likelier ones."""
 
-TWO_PI = re.compile(r"(?<![\d.])\(?2 ?\*? ?(?:π|pi)\)? ?[x*]?", re.IGNORECASE)
+TWO_PI = re.compile(r"(?<![\d.])\(?2 ?\*? ?(?:π|pi)\)? ?[x*]? ?", re.IGNORECASE)
 _TERM = re.compile(r" ?([/*.]?) ?((?:[^\W\d]|[°⁄]|(?<=î)1|(?<=⁄)4)+0?)(?: ?\^ ?)?(-?[1-3](?!\d))?")
 
 
@@ -95,7 +95,7 @@ def spelled_unit(text: str) -> Unit | None:
     text = unicodedata.normalize("NFKC", in_ascii(text[:80])).replace("**", "^")
     text = re.sub(r"\\(?:mathrm|text|rm|,)|[${}]|\\(?!mu)", "", text)
     text = re.sub(r"(?:\\mu|μ) *", "μ", " ".join(text.split())).strip(" _").removesuffix(".")
-    text = re.sub(r"(?i)(?:^|[ _])per[ _]", "/", re.sub(r"\(([\w^-]+)\)", r"\1", text))
+    text = re.sub(r"(?i)(?:^|[ _])per[ _]", "/", re.sub(r"(?<=[/^*])\(([\w^-]+)\)", r"\1", text))
     text = re.sub(r"(?i)^(?:(?:atoms?|at\.?|1) ?(?=/)|atoms? |\* ?)", "", text)
     text = re.sub(r"^e[ _]?(?=a_?0$)", "e*", text)
     if text not in SLIPS and (whole := _symbol(re.sub(r"[ _]", "", text)))[1]:

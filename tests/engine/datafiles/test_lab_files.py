@@ -47,3 +47,37 @@ def test_metadata_beside_the_data_asks_for_columns() -> None:
     with pytest.raises(InputError, match=r"beside the data.*columns 4,5.*time_unit"):
         read_measurement(path)
     assert_equals_clean_file(read_measurement(path, columns="4,5", time_unit="s"))
+
+
+@pytest.mark.parametrize(
+    ("name", "before"),
+    [
+        ("setting-above-header.txt", 0),
+        ("lvm-no-x-column.lvm", 0),
+        ("percent-cells.csv", 0),
+        ("rigol-start-increment.csv", 5),
+    ],
+)
+def test_file_that_is_easy_to_misread_gives_the_reference(name: str, before: int) -> None:
+    time, signal = np.loadtxt(LAB / "reference.csv", delimiter=",", skiprows=1, unpack=True)
+    measurement = read_measurement(LAB / name)
+    assert measurement.x[:before] == pytest.approx(np.arange(-before, 0) * 0.2)
+    np.testing.assert_allclose(measurement.x[before:], time, rtol=ROUNDING)
+    np.testing.assert_allclose(measurement.value[before:], signal, atol=6e-5)
+
+
+def test_background_is_not_taken_for_the_signal() -> None:
+    with pytest.raises(InputError, match=r'"ions".*"background counts".* may each be the signal'):
+        read_measurement(LAB / "background-counts.csv")
+
+
+def test_row_without_counts_is_kept_with_a_note() -> None:
+    measurement = read_measurement(LAB / "zero-count-error.csv")
+    assert measurement.error[:3].tolist() == [8.6, 8.6, 10.05]
+    assert "error of 0 on line 2" in measurement.notes[-1]
+
+
+def test_field_scan_is_known_by_its_header() -> None:
+    measurement = read_measurement(LAB / "field-scan.csv")
+    assert measurement.against == "field"
+    assert measurement.x == pytest.approx(np.linspace(3.28, 3.58, 61))
