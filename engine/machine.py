@@ -5,7 +5,11 @@ import functools
 import math
 import os
 import platform
+import resource
+import sys
 from pathlib import Path
+
+_UNLOADED = 300e6  # addresses, but not memory, that LLVM, BLAS and our threads will yet take
 
 
 @functools.cache
@@ -49,6 +53,19 @@ def memory() -> int:
     for name in ("memory.max", "memory.limit_in_bytes"):
         limits += [int(text) for text in _control_group("memory", name) if text.isdigit()]
     return int(min(limits))
+
+
+def process_memory() -> float:
+    """The bytes that this process can still take, under "ulimit -v" and "ulimit -d"."""
+    import psutil
+
+    used, room = psutil.Process().memory_info(), math.inf
+    mapped = used.vms + _UNLOADED * ("numba" not in sys.modules)
+    taken = {resource.RLIMIT_AS: mapped, resource.RLIMIT_DATA: getattr(used, "data", 0)}
+    for kind, amount in taken.items():
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            room = min(room, max(0, limit - amount))
+    return room
 
 
 def _variable(name: str) -> int:

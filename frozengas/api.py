@@ -1,7 +1,6 @@
 """`frozengas.run` and `frozengas.load`."""
 
 import os
-import re
 import signal
 import tempfile
 import warnings
@@ -12,10 +11,14 @@ from typing import Any
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.job.job import Job
 from frozengas.engine.runs import runner
-from frozengas.engine.scheduler import launching, stopping
+from frozengas.engine.scheduler import launching, notices, stopping
+from frozengas.engine.scheduler.notices import Notice
 from frozengas.engine.scheduler.team import Team, lead
 from frozengas.engine.store import hdf5
+from frozengas.engine.store.output import OccupiedError
 from frozengas.result import Result
+
+_ERRORS = {Notice.BAD_INPUT: InputError, Notice.OCCUPIED: OccupiedError, Notice.FAILURE: RunError}
 
 
 def run(
@@ -39,13 +42,16 @@ def run(
     path = None if output is None else Path(output)
     count = launching.ranks_to_start(ranks)
     with stopping.listening():
-        if count > 1:
-            result = _run_elsewhere(as_job(job), path, count, overwrite, progress)
-        else:
-            result = _run_here(job, path, overwrite, progress)
+        try:
+            if count > 1:
+                result = _run_elsewhere(as_job(job), path, count, overwrite, progress)
+            else:
+                result = _run_here(job, path, overwrite, progress)
+        except OccupiedError as error:
+            raise InputError(f"{error} To replace it, pass overwrite=True.") from None
         reason = stopping.signaled()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if reason == stopping.SIGNALS[number]:
+        if reason is stopping.SIGNALS[number]:
             signal.raise_signal(number)
     if result is None:
         raise RunError("the run was stopped before it began.")
@@ -89,8 +95,8 @@ def _run_here(job: JobLike, path: Path | None, overwrite: bool, progress: bool) 
 def _run_elsewhere(
     job: Job, path: Path | None, ranks: int, overwrite: bool, progress: bool
 ) -> Result | None:
-    with tempfile.TemporaryDirectory(prefix="frozengas-") as name, tempfile.TemporaryFile() as log:
-        source = Path(name, "job.toml")
+    with tempfile.TemporaryDirectory(prefix="frozengas-") as name:
+        source, listener = Path(name, "job.toml"), Path(name, "notices")
         source.write_text(job.to_toml(), encoding="utf-8")
         path = path or Path(name, "result.h5")
         arguments = [
@@ -100,16 +106,15 @@ def _run_elsewhere(
             "--no-summary",
             *["--overwrite"] * overwrite,
         ]
-        code = launching.run_ranks(ranks, arguments, None if progress else log)
-        log.seek(0)
-        said = log.read().decode(errors="replace").replace(f"{source}: ", "")
-        for warning in re.findall("^Warning: (.*)", said, re.MULTILINE):
-            warnings.warn(warning, stacklevel=3)
-        if code in (0, 75):
-            result = load(path) if path.exists() else None
-            # Ranks that were stopped as they started have not looked at the file.
-            return (
-                result if result and (code == 0 or result.job.to_toml() == job.to_toml()) else None
-            )
-    message = said.rpartition("frozengas: ")[2].strip() or "the run failed, as printed above."
-    raise InputError(message) if code == 2 else RunError(message)
+        code = launching.run_ranks(ranks, arguments, listener, quiet=not progress)
+        for kind, text in notices.read(listener):
+            if kind is Notice.WARNING and not progress:
+                warnings.warn(text, stacklevel=3)
+            elif kind in _ERRORS:
+                raise _ERRORS[kind](text.removeprefix(f"{source}: "))
+        if code not in (0, stopping.STOPPED):
+            how = "as printed above" if progress else "and progress=True shows what they print"
+            raise RunError(f"the ranks failed with exit code {code}, {how}.")
+        result = load(path) if path.exists() else None
+        # Ranks that were stopped as they started have not looked at the file.
+        return result if result and (code == 0 or result.job.to_toml() == job.to_toml()) else None

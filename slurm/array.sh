@@ -10,8 +10,10 @@ set -euo pipefail
 
 # ---- Site settings.
 site=(--time=04:00:00 --nodes=1 --export=ALL) # and --partition=NAME, --account=NAME
-each_seed=(--ntasks=8 --mem-per-cpu=1G)
-the_merge=(--ntasks=1 --mem-per-cpu=4G --time=00:15:00)
+seed_tasks=(--ntasks=8)
+seed_memory=(--mem-per-cpu=1G)
+merge_memory=(--mem-per-cpu=4G)
+merge_time=00:15:00
 # module load openmpi
 # source ~/frozengas-env/bin/activate
 mpi=${FROZENGAS_MPI:-pmix} # "frozengas doctor" names the right one
@@ -25,8 +27,17 @@ job=$1 seeds=$2 name=$(basename "$1" .toml)
 export job seeds name mpi
 mkdir -p "$name-seeds"
 
+# An option overrides one of the same name. But sbatch refuses two ways of asking for one thing.
+for option in "${@:3}"; do
+    case ${option%%=*} in
+    --mem | --mem-per-gpu) seed_memory=() merge_memory=() ;;
+    --ntasks-per-node | --tasks-per-node) seed_tasks=() ;;
+    esac
+done
+
 array=$(sbatch --parsable --job-name=frozengas --array="1-$seeds" \
-    --output="$name-seeds/seed-%a.log" "${site[@]}" "${each_seed[@]}" "${@:3}" <<'END'
+    --output="$name-seeds/seed-%a.log" "${site[@]}" \
+    ${seed_tasks[@]+"${seed_tasks[@]}"} ${seed_memory[@]+"${seed_memory[@]}"} "${@:3}" <<'END'
 #!/bin/bash
 exec srun --mpi="$mpi" --kill-on-bad-exit=1 frozengas run "$job" \
     --set run.seed="$SLURM_ARRAY_TASK_ID" -o "$name-seeds/seed-$SLURM_ARRAY_TASK_ID.h5"
@@ -34,9 +45,10 @@ END
 )
 array=${array%;*} # without the cluster's name
 
-merge=$(sbatch --parsable --job-name=frozengas-merge --dependency="afterok:$array" \
-    --kill-on-invalid-dep=yes --output="$name-seeds/merge.log" \
-    "${site[@]}" "${@:3}" "${the_merge[@]}" <<'END'
+merge=$(sbatch --parsable --job-name=frozengas-merge --output="$name-seeds/merge.log" \
+    "${site[@]}" "${@:3}" --dependency="afterok:$array" --kill-on-invalid-dep=yes \
+    --nodes=1 --ntasks=1 --ntasks-per-node=1 --time="$merge_time" \
+    ${merge_memory[@]+"${merge_memory[@]}"} <<'END'
 #!/bin/bash
 for seed in $(seq "$seeds"); do results+=("$name-seeds/seed-$seed.h5"); done
 exec frozengas merge "${results[@]}" -o "$name-merged.h5" --overwrite

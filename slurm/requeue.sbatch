@@ -4,14 +4,15 @@
 #
 #   sbatch slurm/requeue.sbatch job.toml -o result.h5
 #
-# frozengas knows the time limit, and saves shortly before it. End the chain with scancel.
+# frozengas knows the time limit, and saves shortly before it. The chain also ends after a round
+# that added nothing. To end it yourself, with the work saved: scancel JOBID
 
 # ---- Site settings. Options given to sbatch override these.
 #SBATCH --job-name=frozengas
 #SBATCH --nodes=1
 #SBATCH --ntasks-per-node=32
-#SBATCH --mem-per-cpu=1G
 #SBATCH --time=04:00:00
+##SBATCH --mem-per-cpu=1G # once this is set, sbatch refuses --mem
 ##SBATCH --partition=NAME
 ##SBATCH --account=NAME
 #SBATCH --requeue
@@ -29,12 +30,25 @@ for argument; do
     [[ $argument == --overwrite && $restarts -gt 0 ]] || arguments+=("$argument")
 done
 
+FROZENGAS_NOTICES=$(mktemp) # in which frozengas says how the round went
+export FROZENGAS_NOTICES
+trap 'rm -f "$FROZENGAS_NOTICES"' EXIT
+noticed() { grep -qsF "\"kind\": \"$1\"" "$FROZENGAS_NOTICES"; }
+
 srun --mpi="$mpi" --kill-on-bad-exit=1 frozengas run "${arguments[@]}"
 status=$?
 
-# 75 means stopped early with the work saved. A canceled job says so too, but is not RUNNING.
-state=$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T)
-if [[ $status == 75 && $state == RUNNING && $restarts -lt $most_restarts ]]; then
-    scontrol requeue "$SLURM_JOB_ID"
+# 75 means stopped early with the work saved. srun hides it if it kills a rank that is slow to exit.
+if noticed stopped || noticed stuck; then status=75; fi
+[[ $status == 75 ]] || exit "$status"
+
+if noticed stuck; then
+    echo "Not requeued, as this round added no realization. Give it more time." >&2
+elif [[ $restarts -ge $most_restarts ]]; then
+    echo "Not requeued, after $restarts restarts. Submit it again to continue." >&2
+else
+    # A canceled job stops in the same way, but is no longer RUNNING.
+    state=$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T)
+    [[ $state != RUNNING ]] || scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$status"

@@ -4,13 +4,14 @@
 #   sbatch slurm/run.sbatch job.toml -o result.h5
 #
 # If time runs out, it saves and exits with 75. Submit it again to continue.
+# "scancel JOBID" also makes it save and stop.
 
 # ---- Site settings. Options given to sbatch override these.
 #SBATCH --job-name=frozengas
 #SBATCH --nodes=2
 #SBATCH --ntasks-per-node=32
-#SBATCH --mem-per-cpu=1G
 #SBATCH --time=04:00:00
+##SBATCH --mem-per-cpu=1G # once this is set, sbatch refuses --mem
 ##SBATCH --partition=NAME
 ##SBATCH --account=NAME
 # module load openmpi

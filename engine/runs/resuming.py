@@ -6,9 +6,10 @@ from frozengas.engine.errors import InputError
 from frozengas.engine.job.job import Job, first_difference
 from frozengas.engine.runs.simulation import fingerprint
 from frozengas.engine.store import hdf5
+from frozengas.engine.store.output import OccupiedError
 from frozengas.engine.store.record import Record
 
-_CURE = "Choose another output, or add --overwrite to replace it."
+_CURE = "To keep it, choose another output."
 
 
 def earlier_work(job: Job, path: Path) -> Record | None:
@@ -18,20 +19,20 @@ def earlier_work(job: Job, path: Path) -> Record | None:
     try:
         record = hdf5.read(path)
     except InputError as error:
-        raise InputError(f"{error} It is left as it is. {_CURE}") from None
+        raise OccupiedError(f"{error} It is left as it is. {_CURE}") from None
     if record.tally.count == 0:
         return None
     if difference := first_difference(record.job, job):
-        raise InputError(f"{path}: holds a different job, as {difference} now. {_CURE}")
+        raise OccupiedError(f"{path}: holds a different job, as {difference} now. {_CURE}")
     if len(record.ledgers) > 1:
         raise InputError(
             f"{path}: a merged result cannot be continued. Run a new seed into another file, and "
             "merge that in."
         )
     if record.job.run.seed != job.run.seed:
-        raise InputError(
+        raise OccupiedError(
             f"{path}: holds a different job, as run.seed differs: {record.job.run.seed} against "
-            f'{job.run.seed} now. {_CURE} "frozengas merge" combines seeds.'
+            f'{job.run.seed} now. "frozengas merge" combines seeds. {_CURE}'
         )
     return record
 

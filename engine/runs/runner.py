@@ -12,8 +12,9 @@ from frozengas.engine.job.job import Job
 from frozengas.engine.runs import preflight, resuming
 from frozengas.engine.runs.checkpoints import Checkpoints
 from frozengas.engine.runs.simulation import Simulation, fingerprint
+from frozengas.engine.scheduler import notices
 from frozengas.engine.scheduler.master import Master
-from frozengas.engine.scheduler.stopping import Limits
+from frozengas.engine.scheduler.stopping import Limits, Reason
 from frozengas.engine.scheduler.team import Team
 from frozengas.engine.solvers import plan_of
 from frozengas.engine.spec import is_random
@@ -44,7 +45,7 @@ class Outcome:
     record: Record
     added: int = 0
     seconds: float = 0.0
-    stopped_by: str | None = None
+    stopped_by: Reason | None = None
 
 
 def run(
@@ -112,21 +113,40 @@ class _Run:
             job.run.checkpoint_interval,
         )
         self._watcher.begin(record, self._world.size)
+        self._world.rescue = self._save_in_distress
         try:
             stopped_by = self._compute(master)
         except BaseException:
             # The sums may be half added, so the last checkpoint must stay.
             master.halt()
             self._collect(master)
+            self._checkpoints.wait()
             raise
-        self._wind_up(master)
+        else:
+            self._wind_up(master)
+        finally:
+            self._world.rescue = None
         if master.failure:
-            saved = f" The {record.tally.count:,} realizations that were done are saved."
-            raise RunError(master.failure + saved * bool(record.tally.count and self._has_file))
+            raise RunError(master.failure + self._what_is_saved())
         added, seconds = self._entry["realizations"], self._entry["seconds"]
-        return Outcome(record, added, seconds, None if record.complete else stopped_by)
+        if record.complete:
+            return Outcome(record, added, seconds)
+        notices.post(notices.Notice.STOPPED if added else notices.Notice.STUCK, str(stopped_by))
+        return Outcome(record, added, seconds, stopped_by)
 
-    def _compute(self, master: Master) -> str | None:
+    def _what_is_saved(self) -> str:
+        count = self._record.tally.count
+        saved = f" The {count:,} realizations that were done are saved."
+        return saved if count and self._has_file else ""
+
+    def _save_in_distress(self) -> str:
+        try:
+            self._checkpoints.save()
+        except RunError as error:
+            return f" {error}"
+        return self._what_is_saved()
+
+    def _compute(self, master: Master) -> Reason | None:
         """Returns what stopped it, if anything did."""
         record, job = self._record, self._job
         ledger = record.ledgers[job.run.seed]
@@ -139,7 +159,7 @@ class _Run:
                 if reason := self._limits.reason(self._checkpoints.seconds) or master.signal:
                     return reason
                 if self._checkpoints.has_given_up:
-                    return "failed checkpoints"
+                    return Reason.UNSAVED
                 master.step()
                 self._note_progress()
                 self._watcher.advance(ledger.count)

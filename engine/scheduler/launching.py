@@ -10,11 +10,10 @@ import sys
 import sysconfig
 from collections.abc import Sequence
 from pathlib import Path
-from typing import IO
 
 from frozengas.engine import machine
-from frozengas.engine.errors import InputError
-from frozengas.engine.scheduler import stopping
+from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.scheduler import notices, stopping
 from frozengas.engine.scheduler.launchers import launch
 from frozengas.engine.scheduler.library import MISSING, LaunchError, library
 
@@ -33,7 +32,16 @@ _OPEN_MPI = {
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "PRTE_MCA_hwloc_default_binding_policy": "none",
 }
+# In a SLURM job, MPICH's and Intel's launchers would start their ranks in a step of their own.
+_WITHOUT_SLURM = {
+    "HYDRA_LAUNCHER": "fork",
+    "HYDRA_BOOTSTRAP": "fork",
+    "HYDRA_RMK": "user",
+    "I_MPI_HYDRA_BOOTSTRAP": "fork",
+}
+_OUTER_LAUNCH = ("PMI_", "PMIX_", "HYDRA_LAUNCHER_EXTRA_ARGS", "I_MPI_HYDRA_BOOTSTRAP_EXEC")
 _MOST_RANKS_PER_CORE = 64
+_LAST_STEP = 0xFFFFFFF0  # higher numbers stand for the batch script and for the shell of salloc
 _REMINDER = 5.0  # seconds; a launcher drops a signal that comes before its ranks exist
 
 
@@ -83,12 +91,18 @@ def find_mpiexec() -> str:
     raise InputError(f"no mpiexec for {used.name} is on the PATH. Load its module, or use srun.")
 
 
-def run_ranks(ranks: int, arguments: Sequence[str], stderr: IO[bytes] | None = None) -> int:
-    """Run `frozengas ARGUMENTS` on so many ranks, and return its exit code."""
+def run_ranks(
+    ranks: int, arguments: Sequence[str], listener: Path | None = None, quiet: bool = False
+) -> int:
+    """Run `frozengas ARGUMENTS` on so many ranks, and return its exit code.
+
+    Their notices go to the file `listener`. With `quiet`, their standard error is dropped.
+    """
     command = [find_mpiexec(), "-n", str(ranks), sys.executable, "-P", "-m", "frozengas"]
-    environment = _OPEN_MPI | os.environ
-    environment[stopping.PARENT] = f"{os.getpid()}@{socket.gethostname()}"
-    if stderr is None and os.isatty(2):
+    environment = _environment()
+    if listener:
+        environment[notices.FILE] = str(listener)
+    if not quiet and os.isatty(2):
         environment[TERMINAL] = str(os.get_terminal_size(2).columns)
     # In a session of its own, the launcher misses Ctrl-C, on which some kill their ranks. We send
     # USR1 in its place, which all of them pass on.
@@ -96,19 +110,32 @@ def run_ranks(ranks: int, arguments: Sequence[str], stderr: IO[bytes] | None = N
         [*command, *arguments],
         env=environment,
         stdin=subprocess.DEVNULL,
-        stderr=stderr,
+        stderr=subprocess.DEVNULL if quiet else None,
         start_new_session=True,
     )
     told = _wait(process)
-    if process.returncode in (0, 1, 2, 75):
+    if process.returncode in (0, 1, 2, stopping.STOPPED):
         return process.returncode
-    what = "Stopped."
+    intact = "The last checkpoint is intact: run the same command again to continue."
     if not told:
-        what = f"frozengas: a rank was killed (the launcher's exit code is {process.returncode})."
-    message = f"{what} The last checkpoint is intact: run the same command again to continue.\n"
-    with contextlib.suppress(OSError):
-        os.write(stderr.fileno() if stderr else 2, message.encode())
-    return 75 if told else 1
+        raise RunError(
+            f"a rank was killed (the launcher's exit code is {process.returncode}). {intact}"
+        )
+    if not quiet:
+        with contextlib.suppress(OSError):
+            os.write(2, f"Stopped. {intact}\n".encode())
+    return stopping.STOPPED
+
+
+def _environment() -> dict[str, str]:
+    environment = _OPEN_MPI | os.environ
+    environment[stopping.PARENT] = f"{os.getpid()}@{socket.gethostname()}"
+    step = os.environ.get("SLURM_STEP_ID", "")
+    # A step, as from "srun --pty", holds the job's CPUs, for which another would wait forever.
+    if step.isdecimal() and int(step) < _LAST_STEP:
+        kept = [name for name in environment if not name.startswith(_OUTER_LAUNCH)]
+        environment = {name: environment[name] for name in kept} | _WITHOUT_SLURM
+    return environment
 
 
 def _wait(process: "subprocess.Popen[bytes]") -> bool:

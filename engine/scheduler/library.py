@@ -7,7 +7,7 @@ import sys
 from dataclasses import dataclass
 
 from frozengas.engine.errors import InputError
-from frozengas.engine.scheduler.launchers import Launch
+from frozengas.engine.scheduler.launchers import Launch, Launcher
 
 MISSING = (
     'no MPI library was found. Load your site\'s MPI module, or on a laptop "pip install mpich".'
@@ -47,20 +47,28 @@ class Library:
         """Whether MPI is sure to fail, which it would do by aborting with no cure."""
         has_pmix = "PMIX_RANK" in os.environ
         if self.is_open_mpi:
-            if started.is_open_mpi or has_pmix:
+            if started.launcher is Launcher.OPEN_MPI or has_pmix:
                 return False
-            return not started.is_srun or not _open_mpi_may_have_pmi()
+            if "FLUX_JOB_ID" in os.environ and started.launcher is not Launcher.HYDRA:
+                return not _open_mpi_may_speak("flux")
+            is_srun = started.launcher is Launcher.SRUN
+            return not (is_srun and _open_mpi_may_speak("s1", "s2", "cray"))
         if self._has_pmix:
             return False
         is_plain_mpich = self.name.startswith("MPICH") and "configure" in self.description
-        return started.is_open_mpi or (is_plain_mpich and has_pmix and "PMI_RANK" not in os.environ)
+        has_pmi = "PMI_RANK" in os.environ or "PMI_ID" in os.environ
+        return started.launcher is Launcher.OPEN_MPI or (
+            is_plain_mpich and has_pmix and not has_pmi
+        )
 
     def mismatch(self, started: Launch) -> LaunchError:
-        if started.is_srun:
+        if started.launcher is Launcher.SRUN:
             cure = f"Use {self.srun}"
+        elif started.launcher is Launcher.FLUX:
+            cure = f"Use flux run -o pmi={'pmix' if self.is_open_mpi else 'simple'}"
         else:
-            cure = 'Use the mpiexec of that library, which "frozengas run -n RANKS" finds for you'
-        if started.is_open_mpi and not self.is_open_mpi:
+            cure = 'Use the mpiexec of that library, which "frozengas doctor" names'
+        if started.launcher is Launcher.OPEN_MPI and not self.is_open_mpi:
             cure += '; or, to use Open MPI, "pip uninstall mpich"'
         return LaunchError(
             f"started by {started.name}, which does not fit the MPI library in use, {self.name}: "
@@ -81,10 +89,10 @@ def library() -> Library | None:
     return Library(MPI.Get_library_version())
 
 
-def _open_mpi_may_have_pmi() -> bool:
-    """Up to version 4, it can be built for SLURM's older protocols."""
+def _open_mpi_may_speak(*protocols: str) -> bool:
+    """Up to version 4, it can be built for Flux's protocol and for SLURM's older ones."""
     with contextlib.suppress(OSError, subprocess.SubprocessError):
         reply = subprocess.run(["ompi_info", "--parsable"], capture_output=True, timeout=60)
-        parts = (b"mca:pmix:s1", b"mca:pmix:s2", b"mca:pmix:cray")
+        parts = [f"mca:pmix:{protocol}:".encode() for protocol in protocols]
         return reply.returncode != 0 or any(part in reply.stdout for part in parts)
     return True

@@ -7,6 +7,7 @@ from typing import Any
 from frozengas.engine.scheduler.computer import Computer
 from frozengas.engine.scheduler.dealer import Dealer
 from frozengas.engine.scheduler.messages import Alive, Begin, Halt, Report, Signaled, Work
+from frozengas.engine.scheduler.stopping import Reason
 from frozengas.engine.scheduler.world import SILENCE, Stopwatch, World
 
 LARGEST_COMPUTING_TEAM = 16
@@ -32,7 +33,7 @@ class Master:
     ) -> None:
         self.failure: str | None = None
         """The first error on any rank."""
-        self.signal: str | None = None
+        self.signal: Reason | None = None
         """The first signal that a worker received."""
         self._world, self._accept = world, accept
         ranks = computing_ranks(world.size)
@@ -129,6 +130,11 @@ class Master:
                 self._dealer.charged(time.thread_time() - began)
 
     def _call_the_roll(self) -> None:
+        if self._world.fault and not self.failure:
+            self.failure = (
+                f"the connection to a rank has failed ({self._world.fault}), so it or its node has "
+                "died, or is cut off."
+            )
         now = self._clock.read()
         if now < self._roll_call:
             return
@@ -137,5 +143,6 @@ class Master:
             del self._heard[rank]
             self._world.is_broken = True
             self.failure = self.failure or (
-                f"rank {rank} has been silent for {SILENCE:g} s, so it or its node has died."
+                f"rank {rank} has been silent for {SILENCE:g} s, so it or its node has died, or is "
+                "cut off."
             )

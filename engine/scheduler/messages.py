@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from frozengas.engine.scheduler.stopping import Reason
+
 
 class Work(Protocol):
     batch: int
@@ -51,7 +53,7 @@ class Report:
 class Signaled:
     """To the master: a worker was told to stop."""
 
-    reason: str
+    reason: Reason
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,42 @@
 """The reasons to stop early: signals, the wall time, and the end of a SLURM job."""
 
 import contextlib
+import enum
 import functools
 import math
 import os
 import signal
-import subprocess
 import threading
 import time
 from collections.abc import Iterator
 from types import FrameType
 
+from frozengas.engine.scheduler.allocation import time_limit
+
+
+class Reason(enum.Enum):
+    """Each reads well after "Stopped by"."""
+
+    USR1 = "signal USR1"
+    TERM = "signal TERM"
+    INTERRUPT = "Ctrl-C"
+    HANGUP = "signal HUP"
+    RELAYED = "a signal"
+    """Whichever reaches the frozengas that started the launcher, it passes on USR1."""
+    WALL_TIME = "run.wall_time"
+    TIME_LIMIT = "the SLURM job's time limit"
+    ORPHANED = "the end of the command that started it"
+    UNSAVED = "failed checkpoints"
+
+    def __str__(self) -> str:
+        return self.value
+
+
 SIGNALS = {
-    signal.SIGUSR1: "signal USR1",
-    signal.SIGTERM: "signal TERM",
-    signal.SIGINT: "Ctrl-C",
-    signal.SIGHUP: "signal HUP",
+    signal.SIGUSR1: Reason.USR1,
+    signal.SIGTERM: Reason.TERM,
+    signal.SIGINT: Reason.INTERRUPT,
+    signal.SIGHUP: Reason.HANGUP,
 }
 STOPPED = 75
 """The exit code of a run that stopped early, with its work saved."""
@@ -23,8 +44,9 @@ PARENT = "FROZENGAS_PARENT"
 """Holds the process id of the frozengas that started the launcher, if one did."""
 
 _PATIENCE = 5.0  # seconds after which another Ctrl-C ends the process at once
+_LATECOMERS = 30  # seconds that a rank which is to stop still waits for the others to come
 
-_received: list[tuple[str, float]] = []
+_received: list[tuple[Reason, float]] = []
 
 
 def listen() -> None:
@@ -59,13 +81,47 @@ def listening() -> Iterator[None]:
         _received.clear()
 
 
-def signaled() -> str | None:
+@contextlib.contextmanager
+def mortal() -> Iterator[None]:
+    """While MPI waits for all ranks, TERM, Ctrl-C and HUP end the process, which has no work yet.
+
+    No Python code runs during that wait, not even in a thread, and a rank may never come.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    numbers = [n for n in SIGNALS if n != signal.SIGUSR1 and signal.getsignal(n) is _note]
+    previous = {number: signal.signal(number, signal.SIG_DFL) for number in numbers}
+    if is_late := bool(_received):
+        previous[signal.SIGALRM] = signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(_LATECOMERS)
+    try:
+        yield
+    finally:
+        if is_late:
+            signal.alarm(0)
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+def ignore_signals() -> None:
+    """For a process on its way out, as Python's shutdown would restore their deadly effect.
+
+    Once one rank has exited with 75, srun sends TERM to the rest, and reports the worst end.
+    """
+    for number in SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+
+
+def signaled() -> Reason | None:
     return _received[0][0] if _received else None
 
 
 def _note(number: int, frame: FrameType | None) -> None:
     if not _received:
-        _received.append((SIGNALS[signal.Signals(number)], time.monotonic()))
+        is_relayed = number == signal.SIGUSR1 and PARENT in os.environ
+        reason = Reason.RELAYED if is_relayed else SIGNALS[signal.Signals(number)]
+        _received.append((reason, time.monotonic()))
     elif number == signal.SIGINT and time.monotonic() - _received[0][1] > _PATIENCE:
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
@@ -76,21 +132,21 @@ class Limits:
 
     def __init__(self, wall_time: float | None) -> None:
         self._wall = time.monotonic() + (wall_time or math.inf)
-        self._slurm = _slurm_deadline()
+        self._slurm = time_limit()
         self._parent = _parent()
         self._next_look = 0.0
 
-    def reason(self, saving: float = 0.0) -> str | None:
+    def reason(self, saving: float = 0.0) -> Reason | None:
         """Why to stop now, if a checkpoint takes `saving` seconds."""
         if reason := signaled():
             return reason
         if time.monotonic() > self._wall:
-            return "run.wall_time"
-        if time.time() + 2 * saving > self._slurm:
-            return "the SLURM job's time limit"
+            return Reason.WALL_TIME
+        if self._slurm and self._slurm.is_near(saving):
+            return Reason.TIME_LIMIT
         if self._parent and time.monotonic() > self._next_look:
             if not _is_alive(self._parent):
-                return "the end of the command that started it"
+                return Reason.ORPHANED
             self._next_look = time.monotonic() + 0.1
         return None
 
@@ -109,22 +165,3 @@ def _is_alive(pid: int) -> bool:
         return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
     except psutil.NoSuchProcess:
         return False
-
-
-@functools.cache
-def _slurm_deadline() -> float:
-    """The time at which to stop, to be out before SLURM ends the job."""
-    if "SLURM_JOB_ID" not in os.environ:
-        return math.inf
-    end = os.environ.get("SLURM_JOB_END_TIME", "")  # set from SLURM 23.02 on
-    if not end.isdigit():
-        command = ["squeue", "-h", "-j", os.environ["SLURM_JOB_ID"], "-o", "%A %e"]
-        with contextlib.suppress(OSError, subprocess.SubprocessError):
-            environment = os.environ | {"SLURM_TIME_FORMAT": "%s"}
-            reply = subprocess.run(command, capture_output=True, env=environment, timeout=10)
-            # The id of an array's last task is that of the array, for which every task is listed.
-            words = reply.stdout.decode(errors="replace").split()
-            end = dict(zip(words[::2], words[1::2], strict=False)).get(command[3], "")
-    if not end.isdigit() or int(end) == 0:
-        return math.inf
-    return int(end) - min(60.0, max(10.0, 0.05 * (int(end) - time.time())))

@@ -2,15 +2,14 @@
 
 import contextlib
 import hashlib
-import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar, cast
 
 from frozengas.engine.errors import InputError, RunError, describe
-from frozengas.engine.scheduler import stopping, worker
+from frozengas.engine.scheduler import notices, stopping, worker
 from frozengas.engine.scheduler.messages import Dismiss
-from frozengas.engine.scheduler.world import Host, World, connect
+from frozengas.engine.scheduler.world import Host, World, connect, is_launched
 
 Value = TypeVar("Value")
 
@@ -29,29 +28,31 @@ def lead(task: Callable[[Team], Value], share: bool = False, purpose: str = "") 
     name the same `purpose`, or some would take the master's answer for that to their own question.
     """
     with stopping.listening():
-        world = connect()
-        with _aborting(world):
-            hosts = world.hosts()
-            purposes = world.gather(hashlib.sha256(purpose.encode(errors="replace")).digest())
+        with stopping.mortal() if is_launched() else contextlib.nullcontext():
+            world = connect()
+            with _aborting(world):
+                hosts = world.hosts()
+                purposes = world.gather(hashlib.sha256(purpose.encode(errors="replace")).digest())
         if world.rank:
             with _aborting(world):
                 farewell = worker.serve(world)
             if isinstance(farewell, BaseException):
                 raise farewell
             return cast(Value | None, farewell)
-        try:
-            if len(set(purposes)) > 1:
-                raise InputError(
-                    "the ranks were given different jobs. All ranks share the work of one job: "
-                    "give each the same, and loop over your jobs."
-                )
-            value = task(Team(world, hosts))
-        except BaseException as error:
-            known = error if isinstance(error, InputError) else RunError(describe(error))
-            _dismiss(world, known if share else None, error)
-            raise
-        _dismiss(world, value if share else None, None)
-        return value
+        with world.guarded() if len(hosts) > 1 else contextlib.nullcontext():
+            try:
+                if len(set(purposes)) > 1:
+                    raise InputError(
+                        "the ranks were given different jobs. All ranks share the work of one "
+                        "job: give each the same, and loop over your jobs."
+                    )
+                value = task(Team(world, hosts))
+            except BaseException as error:
+                known = error if isinstance(error, InputError) else RunError(describe(error))
+                _dismiss(world, known if share else None, error)
+                raise
+            _dismiss(world, value if share else None, None)
+            return value
 
 
 @contextlib.contextmanager
@@ -62,15 +63,15 @@ def _aborting(world: World) -> Iterator[None]:
     except Exception as error:
         if world.size == 1:
             raise
-        print(f"frozengas: on rank {world.rank}, {describe(error)}", file=sys.stderr)
+        notices.last_words(f"on rank {world.rank}, {describe(error)}")
         world.abort(1)
 
 
 def _dismiss(world: World, farewell: object, error: BaseException | None) -> None:
     if world.is_broken:
         if error:
-            print(f"frozengas: {describe(error)}", file=sys.stderr)
-        world.abort(1 if error else 75)
+            notices.last_words(describe(error))
+        world.abort(1 if error else stopping.STOPPED)
     for rank in range(1, world.size):
         world.send(rank, Dismiss(farewell))
     while not world.flush(0.1):

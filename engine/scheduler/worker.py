@@ -7,7 +7,7 @@ from frozengas.engine.errors import RunError
 from frozengas.engine.scheduler import stopping
 from frozengas.engine.scheduler.computer import Computer
 from frozengas.engine.scheduler.messages import Alive, Begin, Dismiss, Halt, Report, Signaled
-from frozengas.engine.scheduler.world import SILENCE, Stopwatch, World
+from frozengas.engine.scheduler.world import ORPHANED, SILENCE, Stopwatch, World
 
 _BUSY_POLL = 0.025  # the end of a chunk wakes us at once; this is only for a halt or a signal
 
@@ -51,7 +51,9 @@ def serve(world: World) -> Any:
         # Between two runs the master has other things to do, and may be silent for long.
         if computer is None:
             heard = clock.read()
-        elif clock.read() - heard > SILENCE:
-            raise RunError(f"the master has been silent for {SILENCE:g} s, so it has died.")
+        elif clock.read() - heard > ORPHANED:
+            raise RunError(
+                f"the master has been silent for {ORPHANED:g} s, so it has died or is cut off."
+            )
         elif clock.read() - spoke > SILENCE / 10:
             send(Alive())

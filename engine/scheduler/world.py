@@ -1,22 +1,30 @@
 """The ranks of a run, and the only place that speaks MPI."""
 
+import contextlib
 import functools
+import math
 import os
+import signal
 import socket
 import sys
 import threading
 import time
-from collections import Counter
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from frozengas.engine import machine
-from frozengas.engine.scheduler.launchers import launch
+from frozengas.engine.scheduler import notices
+from frozengas.engine.scheduler.launchers import launch, mpiexec_here
 from frozengas.engine.scheduler.library import MISSING, LaunchError, library
+from frozengas.engine.scheduler.sentinel import Sentinel
 
 SILENCE = float(os.environ.get("FROZENGAS_SILENCE", 600))
 """A rank that says nothing for so many seconds is lost."""
+ORPHANED = 1.5 * SILENCE
+"""A worker waits longer, as its abort must not come before the master has saved."""
+_ABORT_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,9 @@ class Host:
     name: str
     ranks: int
     memory: int
+    """The bytes that its ranks can have together."""
+    memory_per_rank: float = math.inf
+    """The bytes that each can still take, under "ulimit -v" or "ulimit -d"."""
 
 
 class World:
@@ -36,7 +47,13 @@ class World:
         self.size: int = communicator.Get_size() if communicator else 1
         self.is_broken = False
         """Whether a rank is lost, so that only `abort` can end the others."""
-        self._arriving: object = None
+        self.fault: str | None = None
+        """What MPI said when a connection failed."""
+        self.rescue: Callable[[], str] | None = None
+        """Saves the work if a call to MPI is stuck for good, and says how that went."""
+        self._call: object = None
+        self._is_stuck = threading.Lock()
+        self._sentinel: Sentinel | None = None
         if communicator:
             threading.Thread(target=self._watch, daemon=True).start()
 
@@ -46,12 +63,31 @@ class World:
 
     def hosts(self) -> list[Host]:
         """On the master: every host, its own first. All ranks must call this."""
-        seen = self.gather((socket.gethostname(), machine.memory()))
-        memory = dict(seen)
-        return [Host(name, n, memory[name]) for name, n in Counter(n for n, _ in seen).items()]
+        seen = self.gather((socket.gethostname(), machine.memory(), machine.process_memory()))
+        hosts = defaultdict(list)
+        for name, *memory in seen:
+            hosts[name].append(memory)
+        return [
+            Host(name, len(ranks), *map(min, zip(*ranks, strict=True)))
+            for name, ranks in hosts.items()
+        ]
+
+    @contextlib.contextmanager
+    def guarded(self) -> Iterator[None]:
+        """For the master of several hosts: keep a sentinel beside their mpiexec."""
+        if sys.platform == "linux" and (mpiexec := mpiexec_here()):
+            with contextlib.suppress(OSError):
+                self._sentinel = Sentinel(mpiexec)
+        try:
+            yield
+        finally:
+            if self._sentinel:
+                self._sentinel.stand_down()
+            self._sentinel = None
 
     def send(self, rank: int, message: object) -> None:
-        self._sending.append(self._communicator.isend(message, rank))
+        with self._calling_mpi():
+            self._sending.append(self._communicator.isend(message, rank))
 
     def receive(self) -> Iterator[tuple[int, Any]]:
         """The messages that have arrived, with their senders. At most one round's worth."""
@@ -59,36 +95,24 @@ class World:
             return
         from mpi4py import MPI
 
-        self._sending = [request for request in self._sending if not request.test()[0]]
+        self._sending = [request for request in self._sending if not self._has_left(request)]
         status = MPI.Status()
         for _ in range(self.size):
             # Some libraries move a message into sight during one probe, and show it to the next.
             probe = self._communicator.improbe
-            self._arriving = object()
-            try:
-                if not (message := probe(status=status) or probe(status=status)):
-                    return
-                content = message.recv()
-            finally:
-                self._arriving = None
-            yield status.Get_source(), content
-
-    def _watch(self) -> None:
-        """A message is received in one go, which never ends if its sender dies halfway."""
-        seconds = 0
-        while seconds < SILENCE:
-            before = self._arriving
-            time.sleep(1)
-            seconds = seconds + 1 if before and before is self._arriving else 0
-        message = f"a rank fell silent in the middle of a message to rank {self.rank}"
-        print(f"frozengas: {message}, so it or its node has died.", file=sys.stderr, flush=True)
-        os._exit(1)
+            arrived = []
+            with self._calling_mpi():
+                if message := probe(status=status) or probe(status=status):
+                    arrived.append((status.Get_source(), message.recv()))
+            if not arrived:
+                return
+            yield arrived.pop()
 
     def flush(self, seconds: float) -> bool:
         """Wait until all that was sent has left. A large message moves only while we ask."""
         started = time.monotonic()
         while self._sending:
-            if self._sending[-1].test()[0]:
+            if self._has_left(self._sending[-1]):
                 self._sending.pop()
             elif (waited := time.monotonic() - started) > seconds:
                 return False
@@ -96,9 +120,47 @@ class World:
                 time.sleep(0 if waited < 0.01 else 0.0002)
         return True
 
+    def _has_left(self, request: Any) -> bool:
+        with self._calling_mpi():
+            return bool(request.test()[0])
+        return True
+
+    @contextlib.contextmanager
+    def _calling_mpi(self) -> Iterator[None]:
+        """A failed connection is not raised, as the master must first collect and save."""
+        self._call = object()
+        try:
+            yield
+        except sys.modules["mpi4py.MPI"].Exception as error:
+            self.is_broken = True
+            self.fault = self.fault or error.Get_error_string().splitlines()[0].rstrip(":")
+        finally:
+            with self._is_stuck:
+                self._call = None
+
+    def _watch(self) -> None:
+        """A call never returns if the other rank dies halfway through a message."""
+        seconds = 0
+        while seconds < (ORPHANED if self.rank else SILENCE):
+            before = self._call
+            time.sleep(1)
+            seconds = seconds + 1 if before and before is self._call else 0
+        with self._is_stuck:
+            notices.last_words(
+                f"a rank fell silent in the middle of a message with rank {self.rank}, so it or "
+                f"its node has died, or is cut off.{self.rescue() if self.rescue else ''}"
+            )
+            if self._sentinel:
+                self._sentinel.see_the_abort_through()
+            if started := launch():
+                started.end_all(1)
+            os._exit(1)
+
     def abort(self, code: int) -> NoReturn:
-        sys.stderr.flush()
+        if self._sentinel:
+            self._sentinel.see_the_abort_through()
         time.sleep(0.2)  # lets the launcher pass our last words on
+        signal.alarm(_ABORT_SECONDS)  # on a host that is cut off, an abort waits for the launcher
         self._communicator.Abort(code)
         os._exit(code)  # MPICH's abort may return before the launcher strikes
 
@@ -134,10 +196,16 @@ def connect() -> World:
 
     if not MPI.Is_initialized():
         MPI.Init_thread(MPI.THREAD_FUNNELED)
-    if started.size not in (None, MPI.COMM_WORLD.Get_size()):
+    if not started.fits(MPI.COMM_WORLD.Get_size()):
         raise found.mismatch(started)
     _abort_on_uncaught_exceptions()
     return World(pkl5.Intracomm(MPI.COMM_WORLD.Dup()))
+
+
+def is_launched() -> bool:
+    """Whether there may be other ranks."""
+    started = launch()
+    return started is not None and started.size != 1
 
 
 def is_connected() -> bool:

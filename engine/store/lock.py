@@ -1,7 +1,9 @@
 """A lock that ends with its owner, however that ends.
 
-It is the kernel's `flock`. Some cluster file systems have none, or one for each node, so the
-owner also keeps rewriting the lock file, and a process on another node looks for that pulse.
+On one host it is the kernel's `flock`. Between hosts that cannot be trusted: a cluster file system
+may have no locks, or one for each node, or keep that of a dead node forever. So the owner keeps
+rewriting the lock file, and a process on another node looks for that pulse. An owner that was
+only asleep may find its lock taken, and must ask `is_held` before it writes.
 """
 
 import contextlib
@@ -9,6 +11,7 @@ import errno
 import fcntl
 import itertools
 import os
+import secrets
 import socket
 import threading
 import time
@@ -25,75 +28,99 @@ class HeldError(Exception):
     """Its text names the living owner."""
 
 
+class Lock:
+    """Made by `holding`."""
+
+    def __init__(self, path: Path, descriptor: int) -> None:
+        self._path, self._descriptor = path, descriptor
+        self._name = f"process {os.getpid()} on {socket.gethostname()}\n{secrets.token_hex(8)}\n"
+        self._beats = itertools.count()
+
+    def is_held(self) -> bool:
+        if signature := _signature(self._path):
+            return signature.startswith(self._name)
+        with contextlib.suppress(FileNotFoundError):  # a full disk takes no signature
+            return os.path.samestat(os.fstat(self._descriptor), self._path.stat())
+        return False
+
+    def sign(self) -> None:
+        with contextlib.suppress(OSError):
+            text = f"{self._name}{next(self._beats)}"
+            os.pwrite(self._descriptor, text.encode().ljust(_LENGTH), 0)
+            os.fsync(self._descriptor)  # or it stays in this node's cache, where nobody sees it
+
+
 @contextlib.contextmanager
-def holding(path: Path) -> Iterator[None]:
+def holding(path: Path) -> Iterator[Lock]:
     """Raises `HeldError`, or `OSError` if the lock file cannot be made."""
     descriptor = _acquire(path)
-    released = threading.Event()
-
-    def sign(beat: int) -> None:
-        text = f"process {os.getpid()} on {socket.gethostname()}\n{beat}"
-        with contextlib.suppress(OSError):  # a full disk
-            os.pwrite(descriptor, text.encode().ljust(_LENGTH), 0)
+    lock, released = Lock(path, descriptor), threading.Event()
 
     def pulse() -> None:
-        beats = itertools.count(1)
         while not released.wait(_PULSE):
-            sign(next(beats))
+            lock.sign()
 
-    sign(0)
+    lock.sign()
     thread = threading.Thread(target=pulse, daemon=True)
     thread.start()
     try:
-        yield
+        yield lock
     finally:
         released.set()
         thread.join()
         with contextlib.suppress(OSError):
-            path.unlink()
-        os.close(descriptor)
+            if lock.is_held():
+                path.unlink()
+        with contextlib.suppress(OSError):
+            os.close(descriptor)
 
 
 def _acquire(path: Path) -> int:
+    """The owner is whoever creates the file. A new file is also free of a dead node's `flock`."""
     deadline = time.monotonic() + _DYING
     while True:
-        # An owner that leaves removes the file, perhaps the one that we have just opened.
-        with contextlib.suppress(FileNotFoundError), contextlib.ExitStack() as cleanup:
-            descriptor, is_new = _open(path)
-            cleanup.callback(os.close, descriptor)
-            if _take(path, descriptor, is_new):
-                cleanup.pop_all()
-                return descriptor
-        if time.monotonic() > deadline:
-            raise HeldError(_owner(path) or "another process")
-        time.sleep(0.05)
+        with contextlib.suppress(FileExistsError):
+            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+            with contextlib.suppress(OSError):
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return descriptor
+        if not _clear_if_abandoned(path):
+            if time.monotonic() > deadline:
+                raise HeldError(_owner(_signature(path)) or "another process")
+            time.sleep(0.05)
 
 
-def _open(path: Path) -> tuple[int, bool]:
-    try:
-        return os.open(path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666), True
-    except FileExistsError:
-        return os.open(path, os.O_RDWR), False
+def _clear_if_abandoned(path: Path) -> bool:
+    before = _signature(path)
+    with contextlib.ExitStack() as cleanup:
+        is_alive = None
+        if _owner(before).endswith(f" on {socket.gethostname()}"):
+            try:
+                # Held until the file is gone, so that only one process of this host removes it.
+                fcntl.flock(cleanup.enter_context(path.open("r+b")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+                is_alive = False
+            except BlockingIOError:
+                is_alive = _exists_here(before) or None  # this host may have been restarted
+            except OSError:  # no locks, or the file is gone or another user's
+                pass
+        if is_alive is None:
+            is_alive = _has_pulse(path, before)
+        if is_alive or _signature(path) != before:
+            return not os.path.lexists(path)
+        path.unlink(missing_ok=True)
+        return True
 
 
-def _take(path: Path, descriptor: int, is_new: bool) -> bool:
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        is_certain = is_new or _owner(path).endswith(f" on {socket.gethostname()}")
-    except BlockingIOError:
-        return False
-    except OSError as error:
-        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
-            raise
-        is_certain = is_new
-    if not is_certain and _has_pulse(path):
-        return False
-    return os.path.samestat(os.fstat(descriptor), path.stat())
+def _exists_here(signature: str) -> bool:
+    import psutil
+
+    pid = signature.split()[1]
+    return pid.isdigit() and psutil.pid_exists(int(pid))
 
 
-def _has_pulse(path: Path) -> bool:
-    before, deadline = _signature(path), time.monotonic() + _DEAD
-    while _signature(path) == before:
+def _has_pulse(path: Path, before: str) -> bool:
+    deadline = time.monotonic() + _DEAD
+    while os.path.lexists(path) and _signature(path) == before:
         if time.monotonic() > deadline:
             return False
         time.sleep(_PULSE / 10)
@@ -101,11 +128,14 @@ def _has_pulse(path: Path) -> bool:
 
 
 def _signature(path: Path) -> str:
+    """The file is opened anew each time, which makes an NFS client ask its server."""
     try:
         return path.read_text(errors="replace")
-    except FileNotFoundError:
-        return ""
+    except OSError as error:
+        if error.errno in (errno.ENOENT, errno.ESTALE):
+            return ""
+        raise
 
 
-def _owner(path: Path) -> str:
-    return _signature(path).partition("\n")[0]
+def _owner(signature: str) -> str:
+    return signature.partition("\n")[0]

@@ -1,6 +1,7 @@
 """A result file that one process owns, and replaces in one step."""
 
 import contextlib
+import errno
 import os
 import shutil
 from collections.abc import Iterator
@@ -10,11 +11,20 @@ from frozengas.engine.errors import InputError
 from frozengas.engine.store import lock
 
 
+class OccupiedError(InputError):
+    """An output holds other work. The command line and Python each add their way to replace it."""
+
+
+class DisplacedError(OSError):
+    """Another process took this one for dead, and now owns the output."""
+
+
 class Output:
     """Made by `claim`."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.lock: lock.Lock | None = None
         self._target = path.resolve()  # a link keeps pointing at the result
         self._draft = self.beside("tmp")
 
@@ -23,6 +33,7 @@ class Output:
 
     def replace(self, content: memoryview) -> None:
         """Whenever this is killed or fails, the file is whole: the old one or the new one."""
+        self._check_lock()
         try:
             with self._draft.open("wb") as file:
                 file.write(content)
@@ -30,9 +41,12 @@ class Output:
                 os.fsync(file.fileno())
             with contextlib.suppress(OSError):
                 shutil.copymode(self._target, self._draft)
+            self._check_lock()  # again, as the disk may have stalled for long
             self._draft.replace(self._target)
-        finally:
+        except BaseException:
+            self._check_lock()  # or the draft may be the new owner's
             self.tidy()
+            raise
         with contextlib.suppress(OSError):  # some file systems cannot sync a folder
             folder = os.open(self._target.parent, os.O_RDONLY)
             try:
@@ -43,6 +57,10 @@ class Output:
     def tidy(self) -> None:
         with contextlib.suppress(OSError):
             self._draft.unlink()
+
+    def _check_lock(self) -> None:
+        if self.lock and not self.lock.is_held():
+            raise DisplacedError(errno.EBUSY, "another run has taken it over")
 
 
 def check_writable(path: Path) -> None:
@@ -68,7 +86,7 @@ def claim(path: Path) -> Iterator[Output]:
     output = Output(path)
     with contextlib.ExitStack() as held:
         try:
-            held.enter_context(lock.holding(output.beside("lock")))
+            output.lock = held.enter_context(lock.holding(output.beside("lock")))
         except lock.HeldError as owner:
             raise InputError(
                 f"{path}: another run is writing it ({owner}). Wait for that run, stop it, or "

@@ -8,15 +8,19 @@ import sys
 import threading
 import time
 import traceback
-from typing import Annotated, NoReturn
+import warnings
+from typing import Annotated, Any, NoReturn
 
 from frozengas.engine.errors import InputError, RunError, describe
-from frozengas.engine.scheduler import stopping
-from frozengas.engine.scheduler.launchers import Launch, launch
+from frozengas.engine.scheduler import notices, stopping
+from frozengas.engine.scheduler.launchers import Launch, Launcher, launch
+from frozengas.engine.scheduler.notices import Notice
+from frozengas.engine.store.output import OccupiedError
 from frozengas.output.console import say
 
 COMMANDS = (
     "example",
+    "resonance",
     "run",
     "show",
     "export",
@@ -47,7 +51,10 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     started = launch() if is_team else None
+    _show_our_warnings_plainly(started is None or started.rank == 0)
     code = _dispatch(started)
+    if is_team:
+        stopping.ignore_signals()
     with contextlib.suppress(OSError):
         sys.stdout.flush()
     if is_team and (world := sys.modules.get(_WORLD)):
@@ -59,6 +66,20 @@ def main() -> NoReturn:
         if not started or any(thread.name == "frozengas" for thread in threading.enumerate()):
             os._exit(code)
     sys.exit(code)
+
+
+def _show_our_warnings_plainly(is_speaker: bool) -> None:
+    """Once, and without the line of source that Python adds for programmers."""
+    usual, seen = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not category.__module__.startswith("frozengas."):
+            usual(message, category, *place, **more)
+        elif is_speaker and str(message) not in seen:
+            seen.add(str(message))
+            say(f"Warning: {message}")
+
+    warnings.showwarning = show
 
 
 def _dispatch(started: Launch | None) -> int:
@@ -114,6 +135,11 @@ def _report(error: Exception, started: Launch | None) -> int:
     elif isinstance(error, OSError) and error.strerror:
         error = RunError(f"{error.filename or 'output'}: {error.strerror}.")
     message, code = f"frozengas: {describe(error)}", 2 if isinstance(error, InputError) else 1
+    if isinstance(error, OccupiedError):
+        notices.post(Notice.OCCUPIED, str(error))
+        message += " To replace it, add --overwrite."
+    else:
+        notices.post(Notice.BAD_INPUT if code == 2 else Notice.FAILURE, describe(error))
     world = sys.modules.get(_WORLD)
     if started is None or started.size == 1 or (world and world.is_connected()):
         say(message)
@@ -122,7 +148,7 @@ def _report(error: Exception, started: Launch | None) -> int:
     # spoken. But srun may not end us, and there one voice for each node is enough.
     if started.rank:
         time.sleep(_DEFERENCE)
-    if not started.is_srun or os.environ.get("SLURM_LOCALID", "0") == "0":
+    if started.launcher is not Launcher.SRUN or os.environ.get("SLURM_LOCALID", "0") == "0":
         say(message)
     started.end_all(code)
     return code

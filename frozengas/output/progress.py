@@ -11,7 +11,8 @@ from pathlib import Path
 from frozengas.analysis.description import describe_job
 from frozengas.engine.phrases import counted, duration
 from frozengas.engine.runs.runner import Watcher
-from frozengas.engine.scheduler.launchers import launch
+from frozengas.engine.scheduler import notices
+from frozengas.engine.scheduler.launchers import launch, mpiexec_here
 from frozengas.engine.scheduler.launching import TERMINAL
 from frozengas.engine.store.record import Record
 from frozengas.output.console import say
@@ -64,6 +65,7 @@ class Progress(Watcher):
     def warn(self, message: str) -> None:
         self.end()
         say(f"Warning: {message}")
+        notices.post(notices.Notice.WARNING, message)
 
     def end(self) -> None:
         if self._is_drawn:
@@ -111,11 +113,8 @@ def _terminal_width() -> int:
 
 
 def _launcher_has_terminal() -> bool:
-    import psutil
-
-    with contextlib.suppress(OSError, psutil.Error):
-        for parent in psutil.Process().parents():
-            if parent.name().startswith(("mpiexec", "mpirun", "orterun", "prterun")):
-                target = Path(f"/proc/{parent.pid}/fd/2").readlink()
-                return str(target).startswith(("/dev/pts/", "/dev/tty"))
+    with contextlib.suppress(OSError):
+        if mpiexec := mpiexec_here():
+            target = Path(f"/proc/{mpiexec}/fd/2").readlink()
+            return str(target).startswith(("/dev/pts/", "/dev/tty"))
     return False

@@ -10,7 +10,7 @@ from frozengas.cli.work.rank_survey import Survey, survey
 from frozengas.engine import cache
 from frozengas.engine.errors import InputError
 from frozengas.engine.phrases import counted
-from frozengas.engine.scheduler import launching
+from frozengas.engine.scheduler import launching, stopping
 from frozengas.engine.scheduler.launchers import launch
 from frozengas.engine.scheduler.library import MISSING, LaunchError, library
 from frozengas.engine.scheduler.world import connect
@@ -23,13 +23,14 @@ def diagnose() -> None:
     """Every rank calls this. With a launcher that does not fit, rank 0 still tells what it sees."""
     own, started = survey(), launch()
     try:
-        surveys = connect().gather(own)
+        with stopping.mortal():
+            surveys = connect().gather(own)
     except LaunchError:
         if started and started.rank == 0:
             print(*facts([own]), sep="\n", flush=True)
         raise
     if surveys:
-        found = [*_launcher_warnings(len(_by_host(surveys))), *warnings(surveys)]
+        found = [*_launcher_warnings(surveys), *warnings(surveys)]
         verdict = [f"Warning: {warning}" for warning in found] or ["No problems found."]
         print(*facts(surveys), "", *verdict, sep="\n")
 
@@ -107,8 +108,8 @@ def _launcher() -> str:
         return "none"
 
 
-def _launcher_warnings(hosts: int) -> Iterator[str]:
-    used = library()
+def _launcher_warnings(surveys: Sequence[Survey]) -> Iterator[str]:
+    used, hosts = library(), len(_by_host(surveys))
     if used is None:
         yield f"only one core can be used, as {MISSING}"
         return
@@ -117,7 +118,12 @@ def _launcher_warnings(hosts: int) -> Iterator[str]:
             "the mpich package is installed. It hides the site's own MPI, and may not use its "
             'fast network. Load the site\'s module, and "pip uninstall mpich".'
         )
-    if launch():
+    if started := launch():
+        if started.size is None and len(surveys) == 1:
+            yield (
+                f"{started.name} does not say how many ranks it started, and MPI finds only this "
+                f"one. If you asked for more, they are not connected: it does not fit {used.name}."
+            )
         return
     try:
         fitting = launching.find_mpiexec()

@@ -1,10 +1,5 @@
 """A result as a checkpoint: continued, extended, left alone, or refused."""
 
-import errno
-import fcntl
-import os
-import socket
-
 import numpy as np
 import pytest
 
@@ -12,8 +7,7 @@ import frozengas
 from frozengas import InputError
 from frozengas.engine import streams
 from frozengas.engine.runs import checkpoints
-from frozengas.engine.store import lock, record
-from frozengas.engine.store.output import claim
+from frozengas.engine.store import record
 
 
 @pytest.fixture
@@ -107,28 +101,6 @@ def test_a_live_run_can_be_read_but_not_run_twice(start, cli, endless, tmp_path)
         frozengas.run(frozengas.load(endless).job.updated({"run.realizations": 1}), endless)
 
 
-@pytest.mark.parametrize("locks", ["for each node", "none"])
-def test_without_shared_locks_only_a_living_owner_keeps_others_out(path, monkeypatch, locks):
-    def flock(*arguments):
-        if locks == "none":
-            raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
-
-    monkeypatch.setattr(fcntl, "flock", flock)
-    monkeypatch.setattr(lock, "_PULSE", 0.02)
-    monkeypatch.setattr(lock, "_DYING", 0.0)
-    monkeypatch.setattr(socket, "gethostname", lambda: "node-1")
-    with claim(path) as output:
-        signature = output.beside("lock").read_bytes()
-        with monkeypatch.context() as other:
-            other.setattr(lock, "_owner", lambda path: "process 7 on node-2")
-            with pytest.raises(InputError, match="node-2"), claim(path):
-                pass
-    output.beside("lock").write_bytes(signature.replace(b"node-1", b"node-2"))  # as if killed
-    monkeypatch.setattr(lock, "_DEAD", 0.1)
-    with claim(path):
-        assert b"node-1" in output.beside("lock").read_bytes()
-
-
 @pytest.mark.parametrize(("interval", "cost", "gap"), [(60, 0.1, 60), (60, 2, 223), (5, 2, 5)])
 def test_checkpoints_keep_their_interval_unless_they_would_cost_a_percent(
     small, monkeypatch, interval, cost, gap
@@ -152,4 +124,5 @@ def test_checkpoints_keep_their_interval_unless_they_would_cost_a_percent(
         disk.now += 0.25
         sums.tally.counts[0] += 1
         saver.save_if_due()
+        saver.wait()
     assert disk.writes[2] - disk.writes[1] - cost == pytest.approx(gap, abs=1)

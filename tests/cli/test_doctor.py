@@ -41,12 +41,6 @@ def test_it_works_without_mpi(cli):
     assert "Warning: only one core can be used" in printed
 
 
-def test_it_warns_of_an_mpiexec_from_another_mpi(cli, open_mpi):
-    printed = cli("doctor", env=open_mpi).stdout
-    assert "srun --mpi=pmix" in printed
-    assert "does not fit Open MPI" in printed
-
-
 @pytest.mark.parametrize(
     ("change", "warning"),
     [

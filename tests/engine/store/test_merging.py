@@ -71,7 +71,7 @@ def test_other_physics_is_refused_by_the_name_of_its_key(jobs, merged, small):
 
 
 def test_an_output_is_replaced_only_on_request_and_cannot_be_continued(jobs, merged):
-    with pytest.raises(InputError, match="--overwrite"):
+    with pytest.raises(InputError, match="exists already"):
         merged("ab", "a")
     assert merged("ab", "a", overwrite=True).realizations == 47
     with pytest.raises(InputError, match="merged result cannot be continued"):

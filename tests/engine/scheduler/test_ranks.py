@@ -106,6 +106,12 @@ def test_the_launcher_of_another_mpi_is_refused_with_the_cure(start, open_mpi, j
     assert "Use the mpiexec of that library" in only_message(run.said)
 
 
+def test_doctor_warns_of_an_mpiexec_from_another_mpi(cli, open_mpi):
+    printed = cli("doctor", env=open_mpi).stdout
+    assert "srun --mpi=pmix" in printed
+    assert "does not fit Open MPI" in printed
+
+
 def test_a_job_in_a_pipe_is_refused_before_ranks_start(cli, tmp_path):
     os.mkfifo(tmp_path / "pipe")
     assert "Save it to a file" in cli("run", "pipe", "-n", 2, code=2).stderr

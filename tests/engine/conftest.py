@@ -225,4 +225,4 @@ def either_mpiexec(request, mpiexec):
 @pytest.fixture(scope="session")
 def faulty():
     """The start of a command line that is `frozengas` with a fault on one rank."""
-    return [sys.executable, Path(__file__).with_name("faulty.py")]
+    return [sys.executable, Path(__file__).parent / "scheduler" / "faulty.py"]

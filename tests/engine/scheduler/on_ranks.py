@@ -1,6 +1,6 @@
 """Tests that every rank runs at once. test_ranks.py starts them under each MPI, as in
 
-mpiexec -n 3 python -m pytest --with-mpi tests/cluster/on_ranks.py
+mpiexec -n 3 python -m pytest --with-mpi tests/engine/scheduler/on_ranks.py
 """
 
 import os
