@@ -1,0 +1,1 @@
+"""The compiled steps of one excitation among moving atoms."""

@@ -1,0 +1,113 @@
+"""The infinite gas in motion: every atom that ever comes within some radius of the s′ atom.
+
+In the frame of the s′ atom these fill a sphere at the start, and more fly in later, so that the
+sphere stays full however far the atoms fly. No atom is met twice, as it could be in a periodic box.
+"""
+
+import math
+
+import numpy as np
+
+from frozengas.engine.arrays import FloatArray
+from frozengas.engine.clouds.gas import Gas
+from frozengas.engine.errors import InputError
+from frozengas.engine.solvers.moving.flight import Flight
+from frozengas.engine.spec import Spec, shape_of
+from frozengas.engine.streams import Streams
+
+RATIO = 4
+"""Of the volumes of the large sphere and the small one."""
+WEIGHTS = RATIO / (RATIO - 1), -1 / (RATIO - 1)
+"""Of the two. They add up to 1, and cancel a deficit that falls as 1/N."""
+FINITE_SIZE = 0.002
+
+_MOST_ATOMS = {True: 2_000, False: 300_000}  # with exchange, and without
+_MEMORY = 1.0  # the distance flown, per axis, after which far atoms no longer matter
+_MEAN_SPEED = 4 / math.sqrt(math.pi)  # of one atom against another, in units of `cloud.speed`
+_FASTEST = 8.0  # one atom in 10¹³ is faster, in the same units
+
+
+def radius(u: float, time: float, speed: float, density: float = 1.0) -> float:
+    """Of the large sphere. It holds what a frozen gas needs, until the atoms have mixed."""
+    mixed = _MEMORY / (speed * density ** (1 / 3)) if speed else math.inf
+    atoms = max(128, 10 * u * density * min(time, mixed))
+    return float((3 * atoms / (4 * math.pi * density)) ** (1 / 3))
+
+
+def mean_atoms(u: float, time: float, speed: float, share: float = 1.0) -> float:
+    """That come within a sphere with this share of the large one's volume, at the peak density."""
+    reach = radius(u, time, speed) * share ** (1 / 3)
+    return float(math.pi * reach**2 * (4 / 3 * reach + _MEAN_SPEED * speed * time))
+
+
+def check_reach(u: float, time: float, speed: float) -> None:
+    """Refuse a gas that needs too many atoms, and name the largest time that would do."""
+    most = _MOST_ATOMS[bool(u)]
+    if (needed := mean_atoms(u, time, speed)) <= most:
+        return
+    fits, too_long = 0.0, time
+    while too_long > 1.001 * fits:
+        middle = (fits + too_long) / 2
+        fits, too_long = (
+            (middle, too_long) if mean_atoms(u, middle, speed) <= most else (fits, middle)
+        )
+    digit = 10.0 ** (math.floor(math.log10(fits)) - 1)
+    raise InputError(
+        f"cloud.atoms: at u = {u:g} and speed {speed:.3g}, the infinite gas needs about "
+        f"{needed:,.0f} atoms to cover the distance flown and the exchange until vt = {time:g}, "
+        f"and {most:,} are within reach. The largest time that would do is vt = "
+        f'{fits // digit * digit:.2g}. For longer, give a number of atoms with shape = "box".'
+    )
+
+
+class Tube:
+    def __init__(self, spec: Spec) -> None:
+        self._gas, self._streams = Gas(shape_of(spec), spec.run.seed), Streams(spec.run.seed)
+        self._u, self._time = float(np.abs(spec.u).max()), float(spec.time.max())
+        self._speed = spec.cloud.speed
+
+    def flights(self, realization: int) -> list[tuple[float, Flight]]:
+        """Those through the large sphere and through the small one, each with its weight."""
+        density = self._gas.density(realization)
+        reach = radius(self._u, self._time, self._speed, density)
+        positions, edge = self._gas.box(realization, math.ceil(density * (2 * reach) ** 3))
+        positions -= positions[0]
+        positions -= edge * np.rint(positions / edge)
+        positions = positions[np.linalg.norm(positions, axis=1) < reach]
+        generator = self._streams.open(realization, Streams.VELOCITIES)
+        velocities = self._speed * generator.standard_normal(positions.shape)
+        later = self._arrivals(generator, velocities[0], density, reach)
+        positions = np.vstack([positions, later[0]])
+        velocities = np.vstack([velocities - velocities[0], later[1]])
+
+        square = np.einsum("ia,ia->i", velocities, velocities) + 1e-300
+        when = np.clip(-np.einsum("ia,ia->i", positions, velocities) / square, 0, self._time)
+        closest = np.linalg.norm(positions + velocities * when[:, None], axis=1)
+        near = closest < reach / RATIO ** (1 / 3)
+        large, small = (
+            Flight(positions, velocities, 0.0),
+            Flight(positions[near], velocities[near], 0.0),
+        )
+        return list(zip(WEIGHTS, (large, small), strict=True))
+
+    def _arrivals(
+        self, generator: np.random.Generator, own: FloatArray, density: float, reach: float
+    ) -> tuple[FloatArray, FloatArray]:
+        """Where the atoms that enter the sphere are at t = 0, and their relative velocities."""
+        # The flux is proportional to the speed, so thin out that of the fastest conceivable.
+        fastest = float(np.linalg.norm(own)) + _FASTEST * self._speed
+        count = generator.poisson(density * math.pi * reach**2 * fastest * self._time)
+        velocities = self._speed * generator.standard_normal((count, 3)) - own
+        velocities = velocities[
+            fastest * generator.random(count) < np.linalg.norm(velocities, axis=1)
+        ]
+        # A random unit vector less the direction of flight points to where, by Lambert's cosine
+        # law, a uniform beam hits the sphere.
+        entry = _unit(_unit(generator.standard_normal(velocities.shape)) - _unit(velocities))
+        when = self._time * generator.random((len(velocities), 1))
+        return reach * entry - velocities * when, velocities
+
+
+def _unit(vectors: FloatArray) -> FloatArray:
+    units: FloatArray = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    return units
