@@ -16,11 +16,12 @@ from scipy.optimize import curve_fit
 from scipy.signal import fftconvolve
 
 import frozengas
-from frozengas.cli.work.fit import table_curves
 from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.fitting.curves import Curves
-from frozengas.fitting.default_table import cached_table, default_job
 from frozengas.fitting.estimate import fit
+from frozengas.fitting.runs import Cores
+from frozengas.fitting.table.fitting import default_job
+from frozengas.fitting.table.observables import Signal, Width
 
 V, OFFSET, SCALE = 4.878, 900.0, 1070.0
 SIGNAL_TIME, SIGNAL_U = np.linspace(0, 5, 126), [0.8, 3.9, 12.0]
@@ -28,8 +29,12 @@ WIDTH_TIME, WIDTH_U = np.geomspace(0.06, 5, 16), 3.9
 SMALL_TABLES = 40
 
 
+def kept(job: frozengas.Job) -> frozengas.Result:
+    return Cores(1).carry_out(lambda runs: runs([job], "a true curve")[0])
+
+
 def simulated(observable: str, changes: dict[str, object]) -> frozengas.Result:
-    return cached_table(default_job(observable).updated(changes))[0]
+    return kept(default_job(observable).updated(changes))
 
 
 def true_signals() -> dict[float, np.ndarray]:
@@ -73,7 +78,7 @@ def study(
 ) -> None:
     tables, generator = list(tables), np.random.default_rng(list(name.encode()))
     held = {key: truth[key] for key in fixed}
-    fits = [fit(tables[i % len(tables)], draw(generator), held).estimates for i in range(sets)]
+    fits = [fit(tables[i % len(tables)], [draw(generator)], held).estimates for i in range(sets)]
     cells = [
         f"{np.mean([f[key].low <= truth[key] <= f[key].high for f in fits]):.1%}"
         if key in truth and key not in fixed
@@ -99,7 +104,7 @@ def noisy(
 
 
 def signal_studies(sets: int) -> None:
-    signals, table = true_signals(), [table_curves(simulated("signal", {}))]
+    signals, table = true_signals(), [Signal().curves(simulated("signal", {}))]
     truths = {u: {"v": V, "u": u, "offset": OFFSET, "scale": SCALE} for u in SIGNAL_U}
     for u in SIGNAL_U:
         draw = noisy(SIGNAL_TIME, signals[u], 6.0)
@@ -112,7 +117,7 @@ def signal_studies(sets: int) -> None:
     study("u = 12, neighboring noise correlated by 0.6", table, sets, draw, truth)
     job = default_job("signal").updated({"run.realizations": 2000})
     small = [
-        table_curves(frozengas.run(job.updated({"run.seed": 100 + seed})))
+        Signal().curves(frozengas.run(job.updated({"run.seed": 100 + seed})))
         for seed in range(SMALL_TABLES)
     ]
     name = f"u = 12, noise 2, stated; {SMALL_TABLES} tables of 2,000 realizations"
@@ -127,7 +132,7 @@ def width_studies(sets: int) -> None:
         ("Lorentzian FWHM, broadened by 2 MHz", "lorentzian", 2.0),
     ):
         widths = true_widths(kind, broadening)
-        curves, draw = table_curves(table, kind, broadening), noisy(WIDTH_TIME, widths, widths / 20)
+        curves, draw = Width(kind, broadening).curves(table), noisy(WIDTH_TIME, widths, widths / 20)
         study(name, [curves], sets, draw, {"v": V, "u": WIDTH_U})
 
 

@@ -3,6 +3,7 @@
     job = frozengas.Job(cloud={"atoms": 100}, sweep={"u": [0, 4]}, run={"realizations": 10_000})
     result = frozengas.run(job, "result.h5", ranks=4)
     result.signal, result.signal_error      # axes: u, detuning, time
+    frozengas.fit("scan.csv", "job.toml").density.interval
 
 The names in `__all__` are the public interface. `frozengas.engine` is not part of it.
 """
@@ -15,9 +16,10 @@ if TYPE_CHECKING:
     from frozengas.api import load, run
     from frozengas.engine.errors import InputError, RunError
     from frozengas.engine.job.job import Job
+    from frozengas.fitting.api import fit
     from frozengas.result import Result
 
-__all__ = ["InputError", "Job", "Result", "RunError", "analytic", "load", "run"]
+__all__ = ["InputError", "Job", "Result", "RunError", "analytic", "fit", "load", "run"]
 
 # Each is imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -25,6 +27,7 @@ _HOMES = {
     "RunError": "engine.errors",
     "Job": "engine.job.job",
     "Result": "result",
+    "fit": "fitting.api",
     "load": "api",
     "run": "api",
 }

@@ -1,1 +1,5 @@
-"""Fits of a simulated table to a measured signal or width: the parts of `frozengas fit`."""
+"""Fits of simulations to measurements.
+
+`table` fits v and u with one finished result, and `job` fits a density with runs of its own. Each
+supplies `Curves`. The estimate, the doubts, the report and the plot serve both.
+"""

@@ -1,83 +1,105 @@
-"""The curve that a table predicts in laboratory units, for any v (rad/µs) and u."""
+"""What fitted curves state about themselves."""
 
-import math
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Protocol, TypeAlias
 
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.errors import InputError
-from frozengas.fitting.surface import Grid, Surface
+from frozengas.fitting.data import Data, line_names
 
-# Halving the step makes a cubic's error 16 times smaller, but only once the grid is fine.
-_GAIN_PER_HALVING = 4
+Values: TypeAlias = Mapping[str, float]
+Ranges: TypeAlias = dict[str, tuple[float, float]]
 
+NOISE = "noise"
+"""The source of error that all curves have: the finite number of realizations."""
 
-class Curves:
-    """S(u, vt) at resonance, which is 0 before t = 0."""
-
-    is_width = False
-
-    def __init__(self, grid: Grid, broadening: float = 0.0) -> None:
-        self.grid = grid
-        self.u_range = float(grid.u[0]), float(grid.u[-1])
-        self._broadening = math.tau * broadening
-        self._surface = Surface(grid)
-        self._thinned = {axis: Surface(grid.thinned(axis)) for axis in ("u", "time")}
-
-    def v_range(self, time: FloatArray) -> tuple[float, float]:
-        """The v for which the table covers all of `time` (µs)."""
-        times, covered = time[time > 0], self.grid.time
-        low = covered[0] / times.min() if covered[0] else covered[1] / times.max()
-        if self._broadening:
-            low = max(low, self._broadening / self.grid.broadening[-1])
-        high = covered[-1] / times.max()
-        if low >= high:
-            extra = f" and broadenings to {self.grid.broadening[-1]:.3g} v" * bool(self._broadening)
-            raise InputError(
-                f"the times run from {times.min():.3g} to {times.max():.3g} µs, but the table has "
-                f"only vt from {covered[0]:.3g} to {covered[-1]:.3g}{extra}, which no v can match. "
-                "Check the units, leave out rows, or give a larger table with --result."
-            )
-        return float(low), float(high)
-
-    def along_u(self, v: FloatArray, time: FloatArray) -> Callable[[FloatArray], FloatArray]:
-        """For v (rows,): the function from u (rows, k) to curves (rows, k, time)."""
-        return self._along_u(self._surface, v, time)
-
-    def __call__(self, v: float, u: float, time: FloatArray) -> FloatArray:
-        return self._curve(self._surface, v, u, time)
-
-    def deviations(self, v: float, u: float, time: FloatArray) -> FloatArray:
-        """Rows whose outer products add up to the Monte Carlo covariance of the curve."""
-        deviations = self._surface.deviations(self._broadening / v, u, v * time.clip(min=0))
-        return deviations * (self(v, u, time) if self.is_width else time > 0)
-
-    def interpolation_error(self, axis: str, v: float, u: float, time: FloatArray) -> FloatArray:
-        """An estimate from a table with every second "u" or "time"."""
-        if axis == "u" and u in self.grid.u:
-            return np.zeros(len(time))
-        difference = self._curve(self._thinned[axis], v, u, time) - self(v, u, time)
-        return difference / _GAIN_PER_HALVING
-
-    def _curve(self, surface: Surface, v: float, u: float, time: FloatArray) -> FloatArray:
-        curve: FloatArray = self._along_u(surface, np.array([v]), time)(np.array([[u]]))[0, 0]
-        return curve
-
-    def _along_u(
-        self, surface: Surface, v: FloatArray, time: FloatArray
-    ) -> Callable[[FloatArray], FloatArray]:
-        signal = surface.along_u(np.zeros(len(v)), np.outer(v, time.clip(min=0)))
-        return lambda u: signal(u) * (time > 0)
+GAIN_PER_HALVING = 4
+"""Halving the step makes a cubic's error 16 times smaller, but only once the grid is fine."""
 
 
-class WidthCurves(Curves):
-    """v·W(u, vt)/2π in MHz, from a grid of log W, for an extra `broadening` in MHz."""
+@dataclass(frozen=True)
+class Parameter:
+    """Changes count by their size below the `knee`, and by their ratio above it.
 
-    is_width = True
+    A parameter with a `cure` is what the fit is for, so a loose interval of it is a doubt.
+    """
 
-    def _along_u(
-        self, surface: Surface, v: FloatArray, time: FloatArray
-    ) -> Callable[[FloatArray], FloatArray]:
-        logarithm = surface.along_u(self._broadening / v, np.outer(v, time))
-        return lambda u: np.exp(logarithm(u)) * (v / math.tau)[:, None, None]
+    name: str
+    unit: str
+    knee: float
+    cure: str = ""
+
+
+@dataclass(frozen=True)
+class Abscissa:
+    name: str
+    unit: str
+
+    def shown(self, x: float) -> str:
+        return f"{x:.5g} {self.unit}"
+
+    def place(self, x: FloatArray) -> FloatArray:
+        """From 0 to 1, in even steps of which a curve changes about evenly."""
+        if self == TIME:
+            return np.asarray(np.sqrt(x.clip(min=0) / x.max()))
+        return np.asarray((x - x.min()) / (np.ptp(x) or 1))
+
+
+TIME = Abscissa("time", "µs")
+FIELD = Abscissa("field", "V/cm")
+DETUNING = Abscissa("detuning", "MHz")
+ABSCISSAS = {abscissa.name: abscissa for abscissa in (TIME, FIELD, DETUNING)}
+
+
+class Search(Protocol):
+    def best(self) -> tuple[float, dict[str, float]]:
+        """The least χ², and all parameters there."""
+
+    def extents(self, least: float, rises: Values) -> Ranges:
+        """For each of `rises`, the range in which its profile of χ² is that close to `least`."""
+
+
+class Curves(ABC):
+    """For each file a curve, which is fitted as offset + scale · curve."""
+
+    parameters: tuple[Parameter, ...]
+    """Those of the curves themselves, which all files share."""
+    abscissas: tuple[Abscissa, ...]
+    """One for each file."""
+    held: ClassVar[Values] = {}
+    """Parameters that these curves have no use for, and their values."""
+    is_relative: ClassVar[bool] = False
+    """Whether values are positive and span decades, with a noise in proportion to them."""
+    wider: ClassVar[str]
+    """How to get curves for a wider range of the parameters."""
+    advice: ClassVar[Mapping[str, str]]
+    """For sources of `errors`: what to tell a user if one makes much of the variance."""
+
+    @abstractmethod
+    def __call__(self, values: Values, x: FloatArray, file: int = 0) -> FloatArray: ...
+
+    @abstractmethod
+    def errors(self, values: Values, x: FloatArray, file: int = 0) -> dict[str, FloatArray]:
+        """By source, rows whose outer products add up to the covariance of the curve.
+
+        A row means the same cause in every file.
+        """
+
+    @abstractmethod
+    def limits(self, data: Sequence[Data]) -> Ranges:
+        """The range that the curves cover, for each of the `parameters`."""
+
+    @abstractmethod
+    def search(self, data: Sequence[Data], fixed: Values) -> Search: ...
+
+    def fitted(self, values: Values, x: FloatArray, file: int = 0) -> FloatArray:
+        offset, scale = line_names(file)
+        return values[offset] + values[scale] * self(values, x, file)
+
+    @property
+    def names(self) -> list[str]:
+        lines = (name for file in range(len(self.abscissas)) for name in line_names(file))
+        return [*(parameter.name for parameter in self.parameters), *lines]

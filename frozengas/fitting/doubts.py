@@ -2,93 +2,79 @@
 
 import numpy as np
 
-from frozengas.engine.phrases import listed
-from frozengas.fitting.curves import Curves
-from frozengas.fitting.estimate import Estimate, Fit
-from frozengas.fitting.surface import U_KNEE
+from frozengas.fitting.curves import NOISE, Parameter
+from frozengas.fitting.data import line_names
+from frozengas.fitting.estimate import Estimate, Fit, misses
 
 _LOOSE, _LOOSE_IF_CUT = 4.0, 2.0  # ratio of the ends of an interval
 _AT_EDGE = 0.01  # in the logarithm
-_LARGE_SHARE = 0.5
-_GRID_SHARE = 0.2
+_NOISE_SHARE, _OTHER_SHARE = 0.5, 0.2
 _OUTLYING, _MEDIAN_MISS = 6.0, 0.6745  # in standard deviations
 _FEWEST_FOR_MEDIAN = 20
 
 
-def doubts(fit: Fit, curves: Curves) -> list[str]:
-    """Warnings about the noise, the reach of the table, and what the data leave open."""
-    grid, estimates = curves.grid, fit.estimates
-    warnings = list(fit.warnings)
-    if "v" in fit.free:
-        others = [name for name in fit.free if name != "v"]
-        cure = "Measure over a wider range of times"
-        cure += f", or give --fix for what is known of {listed(others)}" if others else ""
-        warnings += _reach("v", estimates["v"], curves.v_range(fit.data.time), 0.0, cure)
-    if "u" in fit.free:
-        cure = "Fix u with --fix u=VALUE if it is known"
-        warnings += _reach("u", estimates["u"], curves.u_range, U_KNEE, cure)
-    if "scale" in fit.free and estimates["scale"].low < 0 < estimates["scale"].high:
-        warnings.append("The interval of the scale includes 0: the data show no clear signal.")
-    warnings += _outlier(fit, curves)
-    fitted = [estimates[name] for name in ("v", "u") if name in fit.free]
-    if any(estimate.noise_share > _LARGE_SHARE for estimate in fitted):
-        warnings.append(
-            "The table's Monte Carlo error exceeds that of the data. The intervals include it; a "
-            "--result with more realizations would narrow them."
-        )
-    is_straight = len(grid.u) == 2 and estimates["u"].value not in grid.u
-    if is_straight or any(estimate.u_grid_share > _GRID_SHARE for estimate in fitted):
-        warnings.append(
-            "The table has too few values of u to interpolate well. Give a --result with steps "
-            "of a factor 1.5 or less, or fix u at one of its values."
-        )
-    if any(estimate.time_grid_share > _GRID_SHARE for estimate in fitted):
-        warnings.append(
-            "The table has too few times to interpolate well. Give a --result with a finer grid, "
-            "above all at short times."
-        )
+def doubts(fit: Fit) -> list[str]:
+    """Warnings about the noise, the reach of the curves, and what the data leave open."""
+    curves, estimates = fit.curves, fit.estimates
+    warnings, limits = list(fit.warnings), curves.limits(fit.data)
+    free = [parameter for parameter in curves.parameters if parameter.name in fit.free]
+    for parameter in free:
+        name = parameter.name
+        warnings += _reach(parameter, estimates[name], limits[name], curves.wider)
+    for file in range(len(fit.data)):
+        if estimates[name := line_names(file)[1]].low < 0 < estimates[name].high:
+            warnings.append(
+                f"The interval of the {name} includes 0: the data show no clear signal."
+            )
+    warnings += _outliers(fit)
+    for source, advice in curves.advice.items():
+        shares = [estimates[p.name].shares.get(source, 0.0) for p in free if p.cure]
+        if max(shares, default=0.0) > (_NOISE_SHARE if source == NOISE else _OTHER_SHARE):
+            warnings.append(advice)
     return warnings
 
 
-def _outlier(fit: Fit, curves: Curves) -> list[str]:
+def _outliers(fit: Fit) -> list[str]:
     """A typing slip or a line cut short. The median keeps it from hiding in its own χ²."""
-    data = fit.data
-    misses = np.abs(data.value - fit.curve(curves, data.time)) * np.sqrt(data.weight)
-    usual, worst = np.median(misses) / _MEDIAN_MISS, np.argmax(misses)
-    if fit.dof < _FEWEST_FOR_MEDIAN or misses[worst] <= _OUTLYING * max(usual, fit.has_errors):
-        return []
-    return [
-        f"The point at {data.time[worst]:.4g} µs, {data.value[worst]:.6g}, is much farther from "
-        "the fit than most. If it is a mistake, start its line with #."
-    ]
+    warnings = []
+    for file, signed in enumerate(misses(fit.curves, fit.values, fit.data)):
+        data, miss = fit.data[file], np.abs(signed)
+        usual, worst = max(np.median(miss) / _MEDIAN_MISS, fit.has_errors), np.argmax(miss)
+        if len(miss) - len(fit.free) >= _FEWEST_FOR_MEDIAN and miss[worst] > _OUTLYING * usual:
+            place = fit.curves.abscissas[file].shown(data.x[worst])
+            place += f" in file {file + 1}" * (len(fit.data) > 1)
+            warnings.append(
+                f"The point at {place}, {data.value[worst]:.6g}, is much farther from the fit "
+                "than most. If it is a mistake, start its line with #."
+            )
+    return warnings
 
 
 def _reach(
-    name: str, estimate: Estimate, limits: tuple[float, float], knee: float, cure: str
+    parameter: Parameter, estimate: Estimate, limits: tuple[float, float], wider: str
 ) -> list[str]:
     def is_edge(value: float) -> bool:
-        # No table goes below u = 0, so that end is nature's and not the table's.
-        edges = np.array([limit for limit in limits if limit > 0])
-        return bool(np.any(np.abs(np.log((value + knee) / (edges + knee))) < _AT_EDGE))
+        # A range that ends at 0 is ended by nature, and not by the table.
+        ends = np.arcsinh(np.array([value, *filter(None, limits)]) / parameter.knee)
+        return bool(np.any(np.abs(ends[1:] - ends[0]) < _AT_EDGE))
 
-    unit = " rad/µs" if name == "v" else ""
+    name, unit = parameter.name, f" {parameter.unit}".rstrip()
     covered = f"for these data it covers {name} from {limits[0]:.3g} to {limits[1]:.3g}{unit}"
     is_cut = is_edge(estimate.low) or is_edge(estimate.high)
     warnings = []
     if is_edge(estimate.value):
         warnings.append(
             f"The best fit is at the table's edge: {covered}. The true {name} may lie beyond, so "
-            "do not quote these values. Check the units, or give a larger table with --result."
+            f"do not quote these values. Check the units, or {wider}."
         )
     elif is_cut:
         warnings.append(
             f"The interval of {name} is cut off at the table's edge ({covered}), so it may "
-            "reach farther, and the other intervals may be too narrow. A larger --result "
-            "would tell."
+            f"reach farther, and the other intervals may be too narrow. To find out, {wider}."
         )
-    if estimate.high > (_LOOSE_IF_CUT if is_cut else _LOOSE) * estimate.low:
+    if parameter.cure and estimate.high > (_LOOSE_IF_CUT if is_cut else _LOOSE) * estimate.low:
         warnings.append(
             f"The data do not constrain {name} well: anything from {estimate.low:.3g} to "
-            f"{estimate.high:.3g}{unit} fits. {cure}."
+            f"{estimate.high:.3g}{unit} fits. {parameter.cure}."
         )
     return warnings

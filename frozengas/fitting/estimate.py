@@ -1,177 +1,211 @@
-"""The best fit and its 95% intervals, which carry the errors of both the data and the table."""
+"""The best fit and its 95% intervals, which carry the errors of both the data and the curves."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.special import stdtrit
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.engine.errors import InputError
-from frozengas.fitting.curves import Curves
+from frozengas.fitting.curves import NOISE, Curves, Values
+from frozengas.fitting.data import Data, line_names
 from frozengas.fitting.noise import Noise, judge_noise
-from frozengas.fitting.surface import U_KNEE
-from frozengas.fitting.valley import NAMES, Data, Valley
-
-MOST_POINTS = 500
-"""More rows than this are averaged in as many bins of time."""
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and its 95% interval. The shares are those of its variance that the table causes."""
+    """A value and its 95% interval.
+
+    `shares` are those of its variance that the simulation causes, by source.
+    """
 
     value: float
     low: float
     high: float
-    noise_share: float = 0.0
-    u_grid_share: float = 0.0
-    time_grid_share: float = 0.0
+    shares: Mapping[str, float] = field(default_factory=dict, repr=False)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    def times(self, factor: float) -> "Estimate":
+        return Estimate(self.value * factor, self.low * factor, self.high * factor, self.shares)
 
 
 @dataclass(frozen=True)
 class Fit:
     """`correlation` is between the `free` parameters. `data` are what was fitted, after binning.
 
-    The error of a point is `sigma`/√weight, where `sigma` is 1 if the file gave errors.
+    The error of a point is `sigma`/√weight, where `sigma` is 1 if the files gave errors.
     """
 
+    curves: Curves
     estimates: dict[str, Estimate]
     free: tuple[str, ...]
     correlation: FloatArray
-    data: Data
+    data: tuple[Data, ...]
     has_errors: bool
     sigma: float
     chi2: float
     dof: int
     warnings: tuple[str, ...]
 
-    def curve(self, curves: Curves, time: FloatArray) -> FloatArray:
-        return _curve(curves, {name: e.value for name, e in self.estimates.items()}, time)
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: estimate.value for name, estimate in self.estimates.items()}
 
 
-def fit(curves: Curves, measurement: Measurement, fixed: Mapping[str, float]) -> Fit:
-    """Fit offset + scale · curve(v, u, time). Widths have offset 0 and scale 1."""
-    fixed = {**fixed, "offset": 0.0, "scale": 1.0} if curves.is_width else dict(fixed)
-    check_data(measurement, fixed, curves.is_width)
-    _check_fixed(curves, measurement.time, fixed)
-    free = tuple(name for name in NAMES if name not in fixed)
-    data, has_errors = _weighted(curves, measurement, fixed), measurement.error is not None
-    valley = Valley(curves, data, fixed)
-    least, best = valley.best()
+def fit(
+    curves: Curves,
+    measurements: Sequence[Measurement],
+    fixed: Values,
+    wanted: Collection[str] | None = None,
+) -> Fit:
+    """Only the `wanted` parameters get an interval; by default, all that are free."""
+    fixed = {**fixed, **curves.held}
+    free = tuple(name for name in curves.names if name not in fixed)
+    data = _weighted(curves, measurements, fixed)
+    has_errors = all(measurement.error is not None for measurement in measurements)
+    search = curves.search(data, fixed)
+    least, best = search.best()
 
-    # The table's error moves the fit as noise in the data would. To first order, `response`
+    # The curves' error moves the fit as noise in the data would. To first order, `response`
     # takes either to the parameters.
-    root = np.sqrt(data.weight)
-    jacobian = _jacobian(curves, best, data.time)[:, [n in free for n in NAMES]] * root[:, None]
+    root = np.sqrt(np.concatenate([part.weight for part in data]))
+    jacobian = _jacobian(curves, best, data)[:, [n in free for n in curves.names]] * root[:, None]
     norms = np.linalg.norm(jacobian, axis=0).clip(min=1e-100)
     response = np.linalg.pinv(jacobian / norms, rcond=1e-12) / norms[:, None]
-    point = best["v"], best["u"], data.time
-    grids = [curves.interpolation_error(axis, *point) for axis in ("u", "time")]
-    table = np.vstack([curves.deviations(*point), *grids]) * best["scale"] * root
+    sources, table = _errors(curves, best, data)
+    table *= root
     shifts = table @ response.T
-    residuals = (data.value - _curve(curves, best, data.time)) * root
+    residuals = np.concatenate(misses(curves, best, data))
     dof = len(root) - len(free)
     noise = judge_noise(residuals, table - shifts @ jacobian.T, dof, has_errors)
     unit = (response @ response.T).clip(min=np.where(np.eye(len(free)), 1e-200, -np.inf))
     covariance = noise.variance * unit + shifts.T @ shifts
 
-    rises = {name: _rise(noise, shifts[:, i], unit[i, i]) for i, name in enumerate(free)}
-    extents = valley.extents(least, dict.fromkeys(fixed, 0.0) | rises) if free else {}
-    estimates = {name: Estimate(value, value, value) for name, value in best.items()}
-    for i, name in enumerate(free):
-        shares = shifts[:, i] ** 2 / max(covariance[i, i], 1e-300)
+    chosen = {name: i for i, name in enumerate(free) if wanted is None or name in wanted}
+    groups = int(np.sum(sources == NOISE))
+    rises = {name: _rise(noise, shifts[:, i], unit[i, i], groups) for name, i in chosen.items()}
+    extents = search.extents(least, rises) if rises else {}
+    estimates = {name: Estimate(best[name], best[name], best[name]) for name in curves.names}
+    for name, i in chosen.items():
+        parts = shifts[:, i] ** 2 / max(covariance[i, i], 1e-300)
+        shares = {str(source): float(parts[sources == source].sum()) for source in sources}
         low, high = min(extents[name][0], best[name]), max(extents[name][1], best[name])
-        estimates[name] = Estimate(best[name], low, high, shares[:-2].sum(), *shares[-2:])
+        estimates[name] = Estimate(best[name], low, high, shares)
     spread = np.sqrt(np.diag(covariance)).clip(min=1e-150)
+    correlation = covariance / np.outer(spread, spread)
     sigma = 1.0 if has_errors else float(np.sqrt(least / dof))
     chi2 = least if has_errors else float(dof)
-    correlation = covariance / np.outer(spread, spread)
-    return Fit(estimates, free, correlation, data, has_errors, sigma, chi2, dof, noise.warnings)
+    return Fit(
+        curves, estimates, free, correlation, data, has_errors, sigma, chi2, dof, noise.warnings
+    )
 
 
-def check_data(measurement: Measurement, fixed: Mapping[str, float], is_width: bool) -> None:
-    """Refuse what no table can fit, before one is computed."""
-    time, value = measurement.time, measurement.value
-    if is_width and np.any(bad := (time <= 0) | (value <= 0)):
+def misses(curves: Curves, values: Values, data: Sequence[Data]) -> list[FloatArray]:
+    """The residuals of each file, times √weight."""
+    return [
+        (part.value - curves.fitted(values, part.x, file)) * np.sqrt(part.weight)
+        for file, part in enumerate(data)
+    ]
+
+
+def check_data(measurement: Measurement, free: Collection[str]) -> None:
+    """Refuse what no curve with these `free` parameters can fit, before one is computed."""
+    x, value, count = measurement.x, measurement.value, len(free)
+    if measurement.against == "time":
+        if not np.any(x > 0):
+            raise InputError(
+                "no time is positive. Count the time from the start of the interaction."
+            )
+        x = x.clip(min=0)
+    places = len(np.unique(x))
+    if places < count or len(x) < count + (measurement.error is None):
         raise InputError(
-            f"the row with time {time[bad][0]:g} µs and width {value[bad][0]:g} MHz cannot be "
-            "fitted, as both must be positive. Remove it, or start its line with #."
+            f"{len(x)} rows at {places} different {measurement.against}s are too few for {count} "
+            f"parameters{' and the noise' * (measurement.error is None)}. Fix some with --fix."
         )
-    count = sum(name not in fixed for name in (NAMES[:2] if is_width else NAMES))
-    times = len(np.unique(time.clip(min=0)))
-    if not np.any(time > 0):
-        raise InputError("no time is positive. Count the time from the start of the interaction.")
-    if times < count or len(time) < count + (measurement.error is None):
-        raise InputError(
-            f"{len(time)} rows at {times} different times are too few for {count} parameters"
-            f"{' and the noise' * (measurement.error is None)}. Fix some, as in --fix u=4."
-        )
-    if not is_width and "scale" not in fixed and np.ptp(value) == 0:
+    if "scale" in free and np.ptp(value) == 0:
         raise InputError(f"the signal is {value[0]:g} in every row. Check --columns.")
     sizes = np.abs(value).max(keepdims=True) if measurement.error is None else measurement.error
     if sizes.min() < 1e-40:
         raise InputError("values or errors below 1e-40 cannot be fitted. Rescale or correct them.")
 
 
-def _check_fixed(curves: Curves, time: FloatArray, fixed: Mapping[str, float]) -> None:
-    for name, (first, last) in {"v": curves.v_range(time), "u": curves.u_range}.items():
-        if name in fixed and not first * (1 - 1e-9) <= fixed[name] <= last * (1 + 1e-9):
-            raise InputError(
-                f"{name} is fixed at {fixed[name]:.4g}, but for these data the table covers only "
-                f"{name} from {first:.4g} to {last:.4g}. Give a larger table with --result."
-            )
+def _weighted(
+    curves: Curves, measurements: Sequence[Measurement], fixed: Values
+) -> tuple[Data, ...]:
+    """Without errors, a file has the same noise in every row, or else the same share of it."""
+    data = [
+        Data(m.x, m.value, np.ones(len(m.x)) if m.error is None else m.error**-2.0).binned(
+            abscissa.place(m.x)
+        )
+        for m, abscissa in zip(measurements, curves.abscissas, strict=True)
+    ]
+    unknown = [file for file, m in enumerate(measurements) if m.error is None]
+    if not unknown or (len(data) == 1 and not curves.is_relative):
+        return tuple(data)
+    # A first fit tells the noise. Weights from the measured values would favor low rows.
+    trial = list(data)
+    for file in unknown:
+        part = data[file]
+        noise = part.value if curves.is_relative else _roughness(part)
+        trial[file] = replace(part, weight=part.weight / noise**2)
+    _, first = curves.search(trial, fixed).best()
+    for file in unknown:
+        part = data[file]
+        noise = curves.fitted(first, part.x, file)
+        if not curves.is_relative:
+            squares = part.weight @ (part.value - noise) ** 2
+            noise = np.sqrt(squares / max(len(noise) - 3, 1)).clip(min=1e-3 * _roughness(part))
+        data[file] = replace(part, weight=part.weight / noise**2)
+    return tuple(data)
 
 
-def _weighted(curves: Curves, measurement: Measurement, fixed: Mapping[str, float]) -> Data:
-    """Without errors, a signal has the same noise in every row, and a width the same share."""
-    time, value, error = measurement.time, measurement.value, measurement.error
-    data = _binned(Data(time, value, np.ones(len(time)) if error is None else error**-2.0))
-    if error is not None or not curves.is_width:
-        return data
-    # The share is of the fitted width: weights from the measured one would favor low rows.
-    _, first = Valley(curves, replace(data, weight=data.weight / data.value**2), fixed).best()
-    return replace(data, weight=data.weight / _curve(curves, first, data.time) ** 2)
+def _roughness(data: Data) -> float:
+    """A first guess of the noise in a row of weight 1."""
+    steps = np.diff(data.value, prepend=data.value[0])
+    return float(np.sqrt(np.mean(data.weight * steps**2) / 2)) or 1.0
 
 
-def _binned(data: Data) -> Data:
-    """Bins are even in √t, so they are narrowest where the curves bend most."""
-    if len(data.time) <= MOST_POINTS:
-        return data
-    root = np.sqrt(data.time.clip(min=0) / data.time.max())
-    _, bins = np.unique(np.ceil(root * (MOST_POINTS - 1)), return_inverse=True)
-    if bins.max() < 10:  # many shots at a few times: split these, to keep the noise measurable
-        _, bins = np.unique(bins * 40 + np.arange(len(bins)) % 40, return_inverse=True)
-    weight = np.bincount(bins, data.weight).astype(float)
-    time, value = (np.bincount(bins, data.weight * x) / weight for x in (data.time, data.value))
-    return Data(time, value, weight)
+def _errors(curves: Curves, best: Values, data: Sequence[Data]) -> tuple[np.ndarray, FloatArray]:
+    """The source of each of the fitted curves' `errors`, and those across all files."""
+    errors = [curves.errors(best, part.x, file) for file, part in enumerate(data)]
+    sources = np.array([source for source, rows in errors[0].items() for _ in rows])
+    scaled = [best[line_names(file)[1]] * np.vstack([*e.values()]) for file, e in enumerate(errors)]
+    return sources, np.hstack(scaled)
 
 
-def _curve(curves: Curves, values: Mapping[str, float], time: FloatArray) -> FloatArray:
-    return values["offset"] + values["scale"] * curves(values["v"], values["u"], time)
+def _jacobian(curves: Curves, best: Values, data: Sequence[Data]) -> FloatArray:
+    """The derivatives (row, parameter) of the fitted curves.
+
+    The differences look forward, as a curve is even in a broadening, whose best value may be 0.
+    """
+    shared, lines = [], []
+    for file, part in enumerate(data):
+        curve, slopes = curves(best, part.x, file), []
+        for parameter in curves.parameters:
+            step = 1e-3 * (abs(best[parameter.name]) + parameter.knee)
+            moved = {**best, parameter.name: best[parameter.name] + step}
+            slopes.append((curves(moved, part.x, file) - curve) / step)
+        shared.append(best[line_names(file)[1]] * np.column_stack(slopes))
+        lines.append(np.column_stack([np.ones(len(curve)), curve]))
+    return np.hstack([np.vstack(shared), block_diag(*lines)])
 
 
-def _jacobian(curves: Curves, best: Mapping[str, float], time: FloatArray) -> FloatArray:
-    """The derivatives (time, parameter) of the fitted curve."""
-    v, u = best["v"], best["u"]
-    dv, du = 1e-3 * v, 1e-3 * (u + U_KNEE)
-    by_v = (curves(v + dv, u, time) - curves(v - dv, u, time)) / (2 * dv)
-    by_u = (curves(v, u + du, time) - curves(v, u - du, time)) / (2 * du)
-    scale = best["scale"]
-    return np.column_stack([scale * by_v, scale * by_u, np.ones(len(time)), curves(v, u, time)])
+def _rise(noise: Noise, shifts: FloatArray, unit_variance: float, groups: int) -> float:
+    """The rise of χ² that bounds a 95% interval: 3.84 for known noise and exact curves.
 
-
-def _rise(noise: Noise, shifts: FloatArray, unit_variance: float) -> float:
-    """The rise of χ² that bounds a 95% interval: 3.84 for known noise and an exact table.
-
-    The table's `shifts` of the parameter raise it, and so does any doubt about the two variances
+    The curves' `shifts` of the parameter raise it, and so does any doubt about the two variances
     (Welch–Satterthwaite).
     """
     table = float(shifts @ shifts) / unit_variance
     total = noise.variance + table
     if total == 0:
         return 0.0
-    groups = max(len(shifts) - 2, 2)
-    doubt = (noise.variance / total) ** 2 / noise.dof + (table / total) ** 2 / (groups - 1)
+    doubt = (noise.variance / total) ** 2 / noise.dof + (table / total) ** 2 / max(groups - 1, 1)
     return float(stdtrit(1 / max(doubt, 1e-6), 0.975) ** 2 * total)

@@ -1,45 +1,51 @@
 """The data, the fit and the residuals in one figure."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
-from frozengas.fitting.curves import Curves
 from frozengas.fitting.estimate import Fit
-from frozengas.fitting.report import rounded
 from frozengas.plots import style
 
 _DATA, _FIT = style.COLORS[:2]
 _LONGEST = 60  # characters of a label
+_COLUMNS = 3
 
 
-def draw(fit: Fit, curves: Curves, title: str, label: str) -> Figure:
-    """`title` and `label` may come from a user's file, and are never read as mathematics."""
-    data = fit.data
-    error = fit.sigma / np.sqrt(data.weight)
-    figure = Figure(figsize=(6.4, 4.8), layout="constrained")
-    top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 1])
-    first, last = data.time.min(), data.time.max()
-    time = np.geomspace(first, last, 400) if curves.is_width else np.linspace(first, last, 1000)
-    values = []
-    for name, unit in (("v", " rad/µs"), ("u", "")):
-        value, interval = rounded(fit.estimates[name])
-        values.append(f"{name} = {value}{unit} ({interval})")
-    source = "data" if fit.has_errors else "data, with estimated errors"
-    points = top.errorbar(data.time, data.value, error, fmt="o", ms=3, lw=0.8, color=_DATA)
-    (line,) = top.plot(time, fit.curve(curves, time), color=_FIT, zorder=3)
-    top.legend(
-        [points, line], [source, "fit, with 95% intervals\n" + "\n".join(values)], frameon=False
+def draw(fit: Fit, titles: Sequence[str], labels: Sequence[str], values: str) -> Figure:
+    """A panel for each file, whose title and label are never read as mathematics."""
+    count, curves = len(fit.data), fit.curves
+    columns = 2 if count == 4 else min(count, _COLUMNS)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(2.2 + 4.2 * columns, 1 + 4.2 * rows), layout="constrained")
+    grid = figure.add_gridspec(2 * rows, columns, height_ratios=[3, 1] * rows)
+    for file, data in enumerate(fit.data):
+        row, column = divmod(file, columns)
+        top = figure.add_subplot(grid[2 * row, column])
+        bottom = figure.add_subplot(grid[2 * row + 1, column], sharex=top)
+        top.tick_params(labelbottom=False)
+        error = fit.sigma / np.sqrt(data.weight)
+        x = (np.geomspace if curves.is_relative else np.linspace)(data.x.min(), data.x.max(), 600)
+        points = top.errorbar(data.x, data.value, error, fmt="o", ms=3, lw=0.8, color=_DATA)
+        (line,) = top.plot(x, curves.fitted(fit.values, x, file), color=_FIT, zorder=3)
+        top.title.update(style.plain(titles[file][:_LONGEST]))
+        top.yaxis.label.update(style.plain(labels[file][:_LONGEST]))
+        if curves.is_relative:
+            is_wide = data.value.max() > 10 * data.value.min()
+            top.set(xscale="log", yscale="log" if is_wide else "linear")
+        residuals = data.value - curves.fitted(fit.values, data.x, file)
+        bottom.axhspan(-2, 2, color="0.92")
+        bottom.axhline(0, color=_FIT, lw=1)
+        bottom.plot(data.x, residuals / np.where(error > 0, error, 1), "o", ms=3, color=_DATA)
+        abscissa = curves.abscissas[file]
+        bottom.set(xlabel=f"{abscissa.name} ({abscissa.unit})", ylabel="residual / error")
+    names = ["data" if fit.has_errors else "data, with estimated errors"]
+    names.append(f"fit, with 95% intervals\n{values}")
+    entries: list[Any] = [points, line]
+    figure.legend(
+        entries, names, loc="outside lower center", ncols=2, frameon=False, fontsize="small"
     )
-    top.title.update(style.plain(title[:_LONGEST]))
-    top.yaxis.label.update(style.plain(label[:_LONGEST]))
-    if curves.is_width:
-        top.set(
-            xscale="log", yscale="log" if data.value.max() > 10 * data.value.min() else "linear"
-        )
-    residuals = data.value - fit.curve(curves, data.time)
-    bottom.axhspan(-2, 2, color="0.92")
-    bottom.axhline(0, color=_FIT, lw=1)
-    bottom.plot(data.time, residuals / np.where(error > 0, error, 1), "o", ms=3, color=_DATA)
-    bottom.set(xlabel="time (µs)", ylabel="residual / error")
     figure.align_ylabels()
     return figure

@@ -1,67 +1,128 @@
-"""A fit as text and as JSON."""
+"""A finished fit: as numbers, as text, and as a plot."""
 
-import json
+from __future__ import annotations
+
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import combinations
+from typing import TYPE_CHECKING, Any
 
-from frozengas.engine.job.job import Job
-from frozengas.engine.spec import shape_of
-from frozengas.engine.units.lab import density_from_v
+from frozengas.fitting.curves import NOISE
+from frozengas.fitting.data import line_names
+from frozengas.fitting.doubts import doubts
 from frozengas.fitting.estimate import Estimate, Fit
-from frozengas.fitting.grids import WidthKind
-from frozengas.fitting.lineshapes import SCAN
-from frozengas.fitting.options import Dipoles
-from frozengas.predictions import deficit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-def as_json(fit: Fit, rows: int, job: Job, dipoles: Dipoles | None) -> str:
-    estimates = {**fit.estimates, "density": _density(fit, job, dipoles)}
-    fields = {
-        name: estimate and {"value": estimate.value, "interval": [estimate.low, estimate.high]}
-        for name, estimate in estimates.items()
-    }
-    return json.dumps({"points": rows, **fields}, indent=2, allow_nan=False)
+@dataclass(frozen=True)
+class Source:
+    """A fitted file: its name, the heading of its values, and the rows that were taken."""
+
+    name: str
+    label: str
+    rows: int
 
 
-def as_text(fit: Fit, rows: int, job: Job, dipoles: Dipoles | None, is_width: bool) -> str:
-    v, density = fit.estimates["v"], _density(fit, job, dipoles)
-    lines = [
-        ("", "value", "95% interval"),
-        ("v (rad/µs)", *rounded(v)),
-        ("v/2π (MHz)", *rounded(_times(v, 1 / math.tau))),
-        ("u (in units of v)", *rounded(fit.estimates["u"])),
-        *((name, *rounded(fit.estimates[name])) for name in ("offset", "scale") if not is_width),
-        *([("density (cm⁻³)", *rounded(density))] if density else []),
-    ]
-    column = max(len(value) for _, value, _ in lines)
-    text = [f"{name:<19}{value:<{column}}   {interval}" for name, value, interval in lines]
-    text += ["", _goodness(fit, is_width)]
-    if len(fit.data.time) < rows:
-        text.append(f"The {rows} rows were averaged in {len(fit.data.time)} bins of time.")
-    if pairs := list(combinations(enumerate(fit.free), 2)):
-        listed = (f"{a}–{b} {fit.correlation[i, j]:+.2f}" for (i, a), (j, b) in pairs)
-        text.append(f"Correlations: {', '.join(listed)}.")
-    for name in [name for name in ("v", "u") if name in fit.free][:1]:
-        share = fit.estimates[name].noise_share
-        text.append(f"The table's Monte Carlo error makes {share:.0%} of the variance of {name}.")
-    return "\n".join([*text, _about_density(job, dipoles)])
+@dataclass(frozen=True, repr=False)
+class Report:
+    """Made by `frozengas.fit`. `print` shows it as the command does.
 
+    Each parameter is an item and an attribute, with `value` and its 95% `interval`:
+    `report.density.value`, `report["scale 2"].interval`.
+    """
 
-def describe_width(kind: WidthKind, broadening: float) -> str:
-    width = (
-        "the true FWHM of the line (--width-kind lorentzian is for fitted Lorentzians)"
-        if kind == "fwhm"
-        else f"the FWHM of a Lorentzian with a baseline, fitted over ±{SCAN:g} FWHM"
-    )
-    extra = (
-        f"convolved with a Lorentzian of FWHM {broadening:g} MHz" if broadening else "not broadened"
-    )
-    return f"The width is {width}. The line is {extra}."
+    fit: Fit
+    sources: Sequence[Source]
+    remarks: Sequence[str] = ()
+    """What was assumed."""
+    cautions: Sequence[str] = ()
+    """Warnings beyond the `doubts` that any fit may raise."""
+    notes: Sequence[str] = ()
+    derived: Mapping[str, Estimate | None] = field(default_factory=dict)
+    """What follows from the parameters, by its name in `to_dict`."""
+    extra_rows: Mapping[str, Estimate] = field(default_factory=dict)
+    """The same for the text, by label."""
 
+    def __getitem__(self, name: str) -> Estimate:
+        return self.fit.estimates[name]
 
-def coupling_form(job: Job) -> str:
-    """The form whose constant c relates v to the density."""
-    return "isotropic" if job.model == "spin" else job.interaction.form
+    def __getattr__(self, name: str) -> Estimate:
+        if "fit" in vars(self) and name in self.fit.estimates:
+            return self[name]
+        raise AttributeError(f"this fit has no {name}")
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to know before quoting the values."""
+        return [*doubts(self.fit), *self.cautions]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. The offset and scale at its top are those of the first file."""
+
+        def entry(estimate: Estimate | None) -> dict[str, Any] | None:
+            if estimate is None:
+                return None
+            return {"value": estimate.value, "interval": list(estimate.interval)}
+
+        files = [
+            {"name": source.name, "points": source.rows}
+            | {
+                key: entry(self[name])
+                for key, name in zip(line_names(0), line_names(file), strict=True)
+            }
+            for file, source in enumerate(self.sources)
+        ]
+        names = [*(parameter.name for parameter in self.fit.curves.parameters), *line_names(0)]
+        return {
+            "points": sum(source.rows for source in self.sources),
+            **{name: entry(self[name]) for name in names},
+            **{name: entry(estimate) for name, estimate in self.derived.items()},
+            **({"files": files} if len(files) > 1 else {}),
+        }
+
+    def plot(self) -> Figure:
+        """The data, the fitted curve and the residuals of each file."""
+        from frozengas.fitting.plot import draw
+
+        lines = []
+        for parameter in self.fit.curves.parameters:
+            value, interval = rounded(self[parameter.name])
+            lines.append(f"{parameter.name} = {value} {parameter.unit}".rstrip() + f" ({interval})")
+        titles, labels = zip(*((source.name, source.label) for source in self.sources), strict=True)
+        return draw(self.fit, titles, labels, "\n".join(lines))
+
+    def __repr__(self) -> str:
+        return "\n".join([*self._table(), "", *self._statistics(), *self.remarks])
+
+    def _table(self) -> list[str]:
+        curves = self.fit.curves
+        units = {p.name: f" ({p.unit})" for p in curves.parameters if p.unit}
+        rows = {n + units.get(n, ""): self[n] for n in curves.names if n not in curves.held}
+        lines = [("", "value", "95% interval")]
+        lines += [(label, *rounded(e)) for label, e in (rows | dict(self.extra_rows)).items()]
+        column = max(len(value) for _, value, _ in lines)
+        return [f"{label:<19}{value:<{column}}   {interval}" for label, value, interval in lines]
+
+    def _statistics(self) -> list[str]:
+        fit = self.fit
+        text = [_goodness(fit)]
+        for source, data in zip(self.sources, fit.data, strict=True):
+            if len(data.x) < source.rows:
+                text.append(f"The {source.rows} rows were averaged in {len(data.x)} bins.")
+        shared = [p.name for p in fit.curves.parameters if p.name in fit.free]
+        shown = fit.free if len(fit.data) == 1 else shared
+        if pairs := list(combinations(enumerate(shown), 2)):
+            listed = (f"{a}–{b} {fit.correlation[i, j]:+.2f}" for (i, a), (j, b) in pairs)
+            text.append(f"Correlations: {', '.join(listed)}.")
+        for name in shared[:1]:
+            share = self[name].shares.get(NOISE, 0.0)
+            text.append(
+                f"The table's Monte Carlo error makes {share:.0%} of the variance of {name}."
+            )
+        return text
 
 
 def rounded(estimate: Estimate) -> tuple[str, str]:
@@ -81,59 +142,11 @@ def rounded(estimate: Estimate) -> tuple[str, str]:
     return value, f"{low} to {high}"
 
 
-def _times(estimate: Estimate, factor: float) -> Estimate:
-    return Estimate(estimate.value * factor, estimate.low * factor, estimate.high * factor)
-
-
-def _density(fit: Fit, job: Job, dipoles: Dipoles | None) -> Estimate | None:
-    if dipoles is None:
-        return None
-    factor = density_from_v(1.0, dipoles.mu, dipoles.mu_prime, coupling_form(job))
-    return _times(fit.estimates["v"], factor)
-
-
-def small_cloud(fit: Fit, job: Job) -> list[str]:
-    """Judged where the data lie, and not at the table's far corner."""
-    u, time = fit.estimates["u"].value, fit.estimates["v"].value * float(fit.data.time.max())
-    if not deficit.caution(job.updated({"sweep.u": u, "sweep.time": time})):
-        return []
-    return [
-        f"At u = {u:.2g} and vt = {time:.3g}, the table's N = {job.cloud.atoms:,} is not the "
-        "infinite gas, and no interval allows for that. Compare with a larger one (--result)."
-    ]
-
-
-def rescaled_lengths(fit: Fit, job: Job, dipoles: Dipoles | None) -> list[str]:
-    """A table holds its lengths in n^(-1/3), so in µm they follow the fitted density."""
-    if not job.cloud.exclusion:
-        return []
-    text = f"The table's exclusion radius stays {job.cloud.exclusion:.3g} n^(-1/3) at every density"
-    if (density := _density(fit, job, dipoles)) and density.value > 0:
-        text += f", which is {1e4 * job.cloud.exclusion / density.value ** (1 / 3):.3g} µm here"
-    if job.scales:
-        text += f"; its job has {job.cloud.exclusion * job.scales.length:.3g} µm"
-    return [f"{text}. If yours differs, run the table at the fitted density and fit again."]
-
-
-def _goodness(fit: Fit, is_width: bool) -> str:
+def _goodness(fit: Fit) -> str:
     text = f"χ² = {fit.chi2:.1f} for {fit.dof} degrees of freedom"
     if fit.has_errors:
-        return f"{text}, with the errors in the file."
-    noise = f"{100 * fit.sigma:.3g}% of the width" if is_width else f"{fit.sigma:.3g}"
+        return f"{text}, with the errors in the file{'s' * (len(fit.data) > 1)}."
+    if len(fit.data) > 1:
+        return f"{text}, by construction: the residuals tell the noise where a file does not."
+    noise = f"{100 * fit.sigma:.3g}% of its value" if fit.curves.is_relative else f"{fit.sigma:.3g}"
     return f"{text}, by construction: the residuals put the noise of a row at {noise}."
-
-
-def _about_density(job: Job, dipoles: Dipoles | None) -> str:
-    if dipoles is None:
-        return "For the density, give the dipoles with --mu and --mu-prime."
-    where = " at the peak of the cloud" * (job.cloud.shape == "gaussian")
-    is_centered = where and shape_of(job).is_centered
-    probe = (
-        "\nThe table has the s′ atom at the peak. A random probe also about triples the density."
-    )
-    return (
-        f"The density is that of {'all' if job.model == 'cesium' else 'the s'} atoms{where}, for "
-        f"exactly μ = {dipoles.mu:g} and μ′ = {dipoles.mu_prime:g} e·a₀.\nMind their convention: "
-        "⟨pₓ|x|s⟩ is √3 smaller than the radial integral, which triples the density."
-        f"{probe if is_centered else ''}"
-    )

@@ -2,7 +2,6 @@
 
 import json
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,10 +9,10 @@ import pytest
 import frozengas
 from frozengas.cli.fit import fit as fit_file
 from frozengas.engine.errors import InputError
-from frozengas.fitting.default_table import default_job
 from frozengas.fitting.estimate import Estimate
-from frozengas.fitting.options import parse_broadening, parse_dipoles, parse_fixed
-from frozengas.fitting.report import rescaled_lengths, rounded
+from frozengas.fitting.options import parse_fixed
+from frozengas.fitting.report import rounded
+from frozengas.fitting.table.fitting import default_job
 
 LAB = Path(__file__).parents[1] / "data" / "lab"
 TRUTH = {"v": 4.878, "u": 12, "offset": 900, "scale": 1070, "density": 2.25e9}
@@ -52,7 +51,7 @@ def test_every_laboratory_file_gives_the_same_honest_fit(cli, table, tmp_path, c
     assert "N = 100 is not the infinite gas" in first.stderr
     assert (tmp_path / "clean-fit.png").read_bytes().startswith(b"\x89PNG")
     for name, options in FILES.items():
-        fit_file(LAB / name, result=table, **options, as_json=True, no_plot=True)
+        fit_file([LAB / name], result=table, **options, as_json=True, no_plot=True)
         out, err = capsys.readouterr()
         fit = json.loads(out)
         assert (fit["points"], fit["density"]) == (126, None)
@@ -88,33 +87,32 @@ def test_widths_give_v_of_the_simulation_behind_them(cli, tmp_path):
 
 
 def test_frequencies_in_options_keep_their_two_pi():
-    assert parse_fixed(["V = 1 MHz"], False, False) == pytest.approx({"v": 2 * np.pi})
-    assert parse_fixed(["v=5", "offset=-3"], False, False) == {"v": 5, "offset": -3}
-    assert parse_broadening("2") == parse_broadening("2000 kHz") == 2
-    assert parse_broadening("1 rad/us") == pytest.approx(1 / (2 * np.pi))
+    assert parse_fixed(["V = 1 MHz"], {}) == pytest.approx({"v": 2 * np.pi})
+    assert parse_fixed({"v": 5, "offset": "-3"}, {}) == {"v": 5, "offset": -3}
 
 
 @pytest.mark.parametrize(
-    ("entries", "cause"),
+    ("options", "cause"),
     [
-        (["u"], "NAME=VALUE"),
-        (["ofset=1"], 'Did you mean "offset"'),
-        (["u=nan"], "finite"),
-        (["v=0"], "positive"),
-        (["v=3 us"], "a frequency"),
-        (["u=1", "u=2"], "fixed already"),
-        (["density=2e9"], "--mu"),
-        (["scale=2"], "widths have no scale"),
+        ({"fix": ["u"]}, "--fix .*NAME=VALUE"),
+        ({"fix": ["ofset=1"]}, '--fix .*Did you mean "offset"'),
+        ({"fix": ["u=nan"]}, "--fix .*finite"),
+        ({"fix": ["v=0"]}, "--fix .*positive"),
+        ({"fix": ["v=3 us"]}, "--fix .*a frequency"),
+        ({"fix": ["u=1", "u=2"]}, "--fix .*fixed already"),
+        ({"fix": ["density=2e9"]}, "--fix .*--mu"),
+        (
+            {"fix": ["scale=2"], "observable": "width", "width_unit": "MHz", "columns": "1,2"},
+            "widths have no scale",
+        ),
+        ({"mu": "492"}, "both dipoles"),
+        ({"at": ["2 us"]}, "--at needs --job"),
+        ({"broadening": "2"}, "for widths only"),
     ],
 )
-def test_bad_fix_is_explained(entries, cause):
-    with pytest.raises(InputError, match=f"--fix .*{cause}"):
-        parse_fixed(entries, is_width=True, has_dipoles=False)
-
-
-def test_one_dipole_is_not_enough():
-    with pytest.raises(InputError, match="both dipoles"):
-        parse_dipoles("492", None)
+def test_bad_option_is_explained(options, cause):
+    with pytest.raises(InputError, match=cause):
+        fit_file([LAB / "clean.csv"], **options)
 
 
 @pytest.mark.parametrize(
@@ -130,9 +128,10 @@ def test_digits_follow_the_interval(numbers, text):
     assert rounded(Estimate(*numbers)) == text
 
 
-def test_an_exclusion_radius_is_reported_at_the_fitted_density():
+def test_an_exclusion_radius_is_reported_at_the_fitted_density(tmp_path, capsys):
     lab = {"density": 1e9, "mu": 492, "mu_prime": 126}
-    job = frozengas.Job(cloud={"exclusion": "4 um"}, lab=lab)
-    found = SimpleNamespace(estimates={"v": Estimate(4.878, 4, 6)})  # 2.25e9 cm⁻³
-    (warning,) = rescaled_lengths(found, job, parse_dipoles("492", "126"))
-    assert f"{4 / 2.25 ** (1 / 3):.2f} µm here; its job has 4 µm" in warning
+    cloud, sweep = {"atoms": 5, "exclusion": "4 um"}, {"time": np.linspace(0, 30, 61)}
+    frozengas.run({"cloud": cloud, "lab": lab, "sweep": sweep}, tmp_path / "table.h5")
+    options = {"mu": "492", "mu_prime": "126", "fix": ["density=2.25e9"], "no_plot": True}
+    fit_file([LAB / "clean.csv"], result=tmp_path / "table.h5", **options)
+    assert f"{4 / 2.25 ** (1 / 3):.2f} µm here; its job has 4 µm" in capsys.readouterr().err

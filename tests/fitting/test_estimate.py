@@ -11,11 +11,12 @@ from scipy.optimize import least_squares
 
 from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.engine.errors import InputError
-from frozengas.fitting.curves import Curves, WidthCurves
+from frozengas.fitting import estimate
 from frozengas.fitting.doubts import doubts
-from frozengas.fitting.estimate import fit
-from frozengas.fitting.grids import Simulation, signal_grid, width_grid
 from frozengas.fitting.plot import draw
+from frozengas.fitting.replicas import Replicas
+from frozengas.fitting.table.curves import SignalCurves, WidthCurves
+from frozengas.fitting.table.grids import Simulation, signal_grid, width_grid
 
 U = np.geomspace(0.5, 64, 29)
 VT = 0.1 * np.sinh(np.linspace(0, 8, 100))
@@ -34,11 +35,11 @@ def width(u, vt):
 
 
 def exact(u, detuning, time, means):
-    return Simulation(u, detuning, time, np.ones(2), np.stack([means, means]))
+    return Simulation(u, detuning, time, Replicas(np.ones(2, int), np.stack([means, means])))
 
 
 def signal_curves(u=U, time=VT):
-    return Curves(signal_grid(exact(u, np.zeros(1), time, signal(u[:, None, None], time))))
+    return SignalCurves(signal_grid(exact(u, np.zeros(1), time, signal(u[:, None, None], time))))
 
 
 def lorentzian_lines(reach):
@@ -56,8 +57,9 @@ def measured(value, error=None, time=TIME):
     return Measurement(time, value, None if error is None else error + 0 * time, "", ())
 
 
-def values(found):
-    return {name: estimate.value for name, estimate in found.estimates.items()}
+def fit(curves, measurement, fixed):
+    curves.check(measurement, fixed)
+    return estimate.fit(curves, [measurement], fixed)
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +73,7 @@ def test_truth_is_found_anywhere_in_the_plane(curves, v, u, scale):
     truth = {"v": v, "u": u, "offset": 2 * scale, "scale": scale}
     time = np.linspace(-0.5, 5, 56)
     found = fit(curves, measured(model(**truth, time=time), time=time), {})
-    assert values(found) == pytest.approx(truth, rel=3e-3)
+    assert found.values == pytest.approx(truth, rel=3e-3)
 
 
 @pytest.mark.parametrize("fixed", [(), ("u",), ("v",), ("offset",), ("scale", "v", "u")])
@@ -90,13 +92,13 @@ def test_interval_ends_where_the_profile_has_risen_by_3_84(curves, fixed):
 
     found = fit(curves, measured(data, 3.0), fixed)
     assert found.chi2 == pytest.approx(least(fixed), abs=0.03)
-    for name, estimate in found.estimates.items():
-        for end in (estimate.low, estimate.high):
+    for name, one in found.estimates.items():
+        for end in one.interval:
             if name in fixed:
                 assert end == fixed[name]
             else:
                 assert least(fixed | {name: end}) - least(fixed) == pytest.approx(RISE_95, abs=0.1)
-    assert not doubts(found, curves)
+    assert not doubts(found)
 
 
 def test_correlations_are_those_of_the_jacobian(curves):
@@ -110,7 +112,7 @@ def test_correlations_are_those_of_the_jacobian(curves):
 def test_row_with_a_large_error_hardly_counts(curves):
     data, error = model(**TRUTH), np.ones(len(TIME))
     data[1], error[1] = 5000, 1e5
-    assert values(fit(curves, measured(data, error), {})) == pytest.approx(TRUTH, rel=3e-3)
+    assert fit(curves, measured(data, error), {}).values == pytest.approx(TRUTH, rel=3e-3)
 
 
 @pytest.mark.parametrize("times", [np.linspace(-1, 5, 20_000), np.repeat(TIME[::12], 4000)])
@@ -119,8 +121,8 @@ def test_long_record_is_binned_without_bias(curves, times):
     found = fit(curves, measured(data, time=times), {})
     best = least_squares(lambda x: model(*x, time=times) - data, list(TRUTH.values())).x
     assert found.sigma == pytest.approx(3, rel=0.12)
-    for estimate, expected in zip(found.estimates.values(), best, strict=True):
-        assert estimate.value == pytest.approx(expected, abs=(estimate.high - estimate.low) / 10)
+    for one, expected in zip(found.estimates.values(), best, strict=True):
+        assert one.value == pytest.approx(expected, abs=(one.high - one.low) / 10)
 
 
 @pytest.mark.parametrize(
@@ -137,7 +139,7 @@ def test_long_record_is_binned_without_bias(curves, times):
     ],
 )
 def test_doubtful_fit_says_so(curves, data, error, warning):
-    said = doubts(fit(curves, measured(data, error), {}), curves)
+    said = doubts(fit(curves, measured(data, error), {}))
     assert any(re.search(warning, sentence) for sentence in said), said
 
 
@@ -158,7 +160,7 @@ def test_understated_errors_give_the_intervals_of_estimated_ones(curves):
 def test_coarse_table_is_reported(grid, warning):
     curves = signal_curves(**grid)
     found = fit(curves, measured(model(**TRUTH) + NOISE, 1.0), {})
-    assert warning in " ".join(doubts(found, curves))
+    assert warning in " ".join(doubts(found))
 
 
 @pytest.mark.parametrize(
@@ -183,7 +185,7 @@ def test_widths_of_lorentzian_lines_add_and_come_in_megahertz(kind, broadening):
     time = np.geomspace(0.05, 5, 12)
     megahertz = 4.0 * width(6.0, 4.0 * time) / math.tau + broadening
     found = fit(WidthCurves(grid, broadening), measured(megahertz, time=time), {})
-    assert values(found) == pytest.approx({"v": 4, "u": 6, "offset": 0, "scale": 1}, rel=0.01)
+    assert found.values == pytest.approx({"v": 4, "u": 6, "offset": 0, "scale": 1}, rel=0.01)
     assert not notes
 
 
@@ -197,7 +199,7 @@ def test_narrow_table_serves_where_it_has_widths():
 
 def test_plot_shows_data_fit_and_residuals_and_keeps_text_as_text(curves):
     data, text = model(**TRUTH) + 3 * NOISE, r"$\nonsense{$ in V"
-    figure = draw(fit(curves, measured(data, 3.0), TRUTH), curves, text, text)
+    figure = draw(fit(curves, measured(data, 3.0), TRUTH), [text], [text], "")
     figure.draw_without_rendering()
     top, bottom = figure.axes
     assert (top.get_title(), top.get_ylabel()) == (text, text)

@@ -1,139 +1,187 @@
 """A fit as the command line does it: from the options to the report, the plot and the exit code."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Literal
 
-from frozengas import api
-from frozengas.analysis.description import describe_job
-from frozengas.engine.datafiles.columns import Observable
+from frozengas.bundled import job_file
 from frozengas.engine.datafiles.measurement import Measurement, read_measurement
-from frozengas.engine.errors import InputError, RunError, naming
-from frozengas.engine.phrases import counted
-from frozengas.engine.scheduler.launchers import launch
-from frozengas.engine.scheduler.stopping import STOPPED
-from frozengas.engine.spec import is_random
-from frozengas.engine.units.lab import v_from_density
-from frozengas.fitting import options, report
-from frozengas.fitting.curves import Curves, WidthCurves
-from frozengas.fitting.default_table import cached_table, default_job
-from frozengas.fitting.doubts import doubts
-from frozengas.fitting.estimate import Fit, check_data, fit
-from frozengas.fitting.grids import Simulation, WidthKind, signal_grid, width_grid
+from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.job.job import Job
+from frozengas.engine.job.reading import parse_settings
+from frozengas.engine.scheduler import stopping
+from frozengas.engine.scheduler.team import Team, lead
+from frozengas.engine.units import lab, values
+from frozengas.fitting import runs
+from frozengas.fitting.curves import TIME
+from frozengas.fitting.job.fitting import Problem
+from frozengas.fitting.options import parsed
+from frozengas.fitting.report import Report
+from frozengas.fitting.table.fitting import Dipoles, fit_table
+from frozengas.fitting.table.grids import WidthKind
+from frozengas.fitting.table.observables import Observable, Signal, Width
 from frozengas.output.console import say
-from frozengas.result import Result
 
-_FEWEST_GROUPS = 4
+_FOR_JOBS = ("at", "settings", "field_unit", "detuning_unit")
+_FOR_TABLES = {
+    "result": "Give one of the two.",
+    "mu": "The job holds the dipoles.",
+    "mu_prime": "The job holds the dipoles.",
+    "width_kind": "That fits the line itself, and not its width.",
+    "width_unit": "That fits the line itself, and not its width.",
+    "broadening": "That fits a Gaussian broadening, unless you give --fix broadening=FWHM.",
+}
 
 
 @dataclass(frozen=True)
 class Request:
     """The options of `frozengas fit`, as they were typed."""
 
-    data: Path
-    observable: Observable
+    data: list[Path]
+    job: Path | None
+    at: list[str] | None
+    settings: list[str] | None
+    fix: list[str] | None
+    ranks: str | None
+    against: str | None
+    columns: str | None
+    time_unit: str | None
+    field_unit: str | None
+    detuning_unit: str | None
     result: Path | None
     mu: str | None
     mu_prime: str | None
-    fix: list[str]
-    columns: str | None
-    time_unit: str | None
+    observable: Literal["signal", "width"]
     width_unit: str | None
     width_kind: WidthKind | None
     broadening: str | None
     output: Path | None
     no_plot: bool
     as_json: bool
-    overwrite: bool = False
-
-    @property
-    def is_width(self) -> bool:
-        return self.observable == "width"
+    overwrite: bool
+    task: bool
 
 
 def fit_command(request: Request) -> int:
+    if request.task:
+        runs.serve(request.data[0])
+        return 0
+    if runs.is_launched():
+        return lead(partial(_carry_out, request)) or 0
+    return _carry_out(request)
+
+
+def _carry_out(request: Request, team: Team | None = None) -> int:
     _check(request)
-    dipoles = options.parse_dipoles(request.mu, request.mu_prime)
-    fixed = options.parse_fixed(request.fix, request.is_width, dipoles is not None)
-    broadening, kind = options.parse_broadening(request.broadening), request.width_kind or "fwhm"
-    measurement = read_measurement(
-        request.data,
-        observable=request.observable,
-        columns=request.columns,
-        time_unit=request.time_unit,
-        width_unit=request.width_unit,
-    )
-    say("\n".join(measurement.notes))
-    given = api.load(request.result) if request.result else None
-    job = given.job if given else default_job(request.observable)
-    if dipoles and "density" in fixed:
-        density, form = fixed.pop("density"), report.coupling_form(job)
-        fixed["v"] = v_from_density(density, dipoles.mu, dipoles.mu_prime, form)
-    if len(job.u) == 1 and "u" not in fixed:
-        fixed["u"] = float(job.u[0])
-        say(f"The table has only u = {fixed['u']:g}, so u is fixed, and no interval allows for it.")
-    with naming(request.data):
-        check_data(measurement, fixed, request.is_width)
-
+    cores = runs.Cores(request.ranks or "all", team=team)
     try:
-        table, path = (given, request.result) if given and request.result else cached_table(job)
-        is_stopped = not given and not table.complete
-    except KeyboardInterrupt:
-        is_stopped = True
-    if is_stopped:
-        say("Stopped before the table was complete. Run the same command again to continue.")
-        return STOPPED
-    say(f"Table: {describe_job(job)}; {counted(table.realizations, 'realization')}; in {path}")
-    with naming(path):
-        curves = table_curves(table, kind if request.is_width else None, broadening)
-    with naming(request.data):
-        found = fit(curves, measurement, fixed)
-
-    rows = len(measurement.time)
-    text = report.as_text(found, rows, job, dipoles, request.is_width)
-    if request.is_width:
-        text += "\n" + report.describe_width(kind, broadening)
+        report = (
+            _fit_job(request, request.job, cores) if request.job else _fit_table(request, cores)
+        )
+    except runs.StoppedError as stop:
+        say(f"{stop} Run the same command again to continue.")
+        return stopping.STOPPED
+    if stopping.signaled() and not team:
+        raise KeyboardInterrupt
     if request.as_json:
-        say(f"\n{text}\n")
-        print(report.as_json(found, rows, job, dipoles), flush=True)
+        say(f"\n{report}\n")
+        print(json.dumps(report.to_dict(), indent=2, allow_nan=False), flush=True)
     else:
         say("")
-        print(text, flush=True)
-    for warning in (*doubts(found, curves), *report.rescaled_lengths(found, job, dipoles)):
+        print(report, flush=True)
+    for warning in report.warnings:
         say(f"Warning: {warning}")
-    for note in report.small_cloud(found, job):
+    for note in report.notes:
         say(f"Note: {note}")
     if not request.no_plot:
-        _plot(request, measurement, found, curves)
+        _plot(request, report)
     return 0
 
 
-def table_curves(table: Result, kind: WidthKind | None = None, broadening: float = 0.0) -> Curves:
-    """The signal of a result, or its width of some `kind` with a `broadening` in MHz."""
-    if not table.realizations:
-        raise InputError("it has no realizations yet. Let its job run.")
-    counts, means = table.groups("signal")
-    if not is_random(table.job):
-        counts, means = counts[:1], means[:1]
-    elif len(counts) < _FEWEST_GROUPS:
-        raise InputError("it has too few realizations to know its own error. Run more of them.")
-    simulation = Simulation(table.u, table.detuning, table.time, counts.astype(float), means)
-    if kind is None:
-        return Curves(signal_grid(simulation))
-    grid, notes = width_grid(simulation, kind, broadening > 0)
-    for note in notes:
-        say(note)
-    return WidthCurves(grid, broadening)
+def _fit_job(request: Request, source: Path, cores: runs.Cores) -> Report:
+    measurements = [_read(request, path) for path in request.data]
+    job = Job.from_file(job_file(source), parse_settings(request.settings or []))
+    at = request.at or []
+    if len(at) == 1 and at[0].count(",") == len(measurements) - 1:
+        at = at[0].split(",")
+    names = [path.name for path in request.data]
+    return cores.carry_out(Problem.of(job, names, measurements, at, request.fix or []))
+
+
+def _fit_table(request: Request, cores: runs.Cores) -> Report:
+    (path,), observable, dipoles = request.data, _observable(request), _dipoles(request)
+    try:
+        measurement = _read(replace(request, against=request.against or TIME.name), path)
+    except InputError as error:
+        try:
+            measurement = _read(request, path)  # a scan deserves a better answer
+        except InputError:
+            raise error from None
+    if measurement.against != TIME.name:
+        raise InputError(
+            f"{path}: this is a scan of the {measurement.against}, which is fitted to a job that "
+            'describes the experiment. Give --job; "frozengas resonance --job" writes one.'
+        )
+    return fit_table(
+        path, measurement, observable, request.result, dipoles, request.fix or [], cores
+    )
+
+
+def _read(request: Request, path: Path) -> Measurement:
+    names = ["observable", "against", "columns", *(f"{x}_unit" for x in (*lab.ABSCISSAE, "width"))]
+    measurement = read_measurement(path, option=_flag, **{x: getattr(request, x) for x in names})
+    say(f"{path}: " * (len(request.data) > 1) + "\n".join(measurement.notes))
+    return measurement
+
+
+def _flag(name: str) -> str:
+    return "--set" if name == "settings" else "--" + name.replace("_", "-")
+
+
+def _observable(request: Request) -> Observable:
+    if request.observable == Width.name:
+        megahertz = parsed(
+            "--broadening",
+            request.broadening or 0,
+            lambda x: values.number(lab.convert(x, "MHz"), 0),
+        )
+        return Width(request.width_kind or "fwhm", megahertz)
+    for name in ("width_kind", "broadening"):
+        if getattr(request, name) is not None:
+            raise InputError(
+                f"{_flag(name)} is for widths only. Add --observable width, or drop it."
+            )
+    return Signal()
+
+
+def _dipoles(request: Request) -> Dipoles | None:
+    mu, mu_prime = request.mu, request.mu_prime
+    if mu is None and mu_prime is None:
+        return None
+    if mu is None or mu_prime is None:
+        raise InputError("a density needs both dipoles. Give --mu and --mu-prime, in e·a₀.")
+    return Dipoles(parsed("--mu", mu, lab.dipole), parsed("--mu-prime", mu_prime, lab.dipole))
 
 
 def _check(request: Request) -> None:
-    if (started := launch()) and started.size != 1:
-        raise InputError(
-            f"a fit is one process, so start it without {started.name}. For a table from many "
-            f"ranks, use frozengas run fit-{request.observable}, and give it with --result."
-        )
-    for flag, value in (("--width-kind", request.width_kind), ("--broadening", request.broadening)):
-        if value is not None and not request.is_width:
-            raise InputError(f"{flag} is for widths only. Add --observable width, or drop it.")
+    if request.job:
+        for name, cure in _FOR_TABLES.items():
+            if getattr(request, name) is not None:
+                raise InputError(f"{_flag(name)} does not go with --job. {cure}")
+        if request.observable != Signal.name:
+            raise InputError(
+                "widths are fitted to a --result. With --job, give the scans themselves."
+            )
+    else:
+        for name in _FOR_JOBS:
+            if getattr(request, name):
+                raise InputError(f"{_flag(name)} needs --job, which describes the experiment.")
+        if len(request.data) > 1:
+            raise InputError(
+                "several files are fitted together only with --job. Give that, or one."
+            )
     if output := request.output:
         if request.no_plot:
             raise InputError("-o names a plot, and --no-plot asks for none. Drop one of them.")
@@ -142,16 +190,14 @@ def _check(request: Request) -> None:
         style.check_image(output, request.overwrite)
 
 
-def _plot(request: Request, measurement: Measurement, found: Fit, curves: Curves) -> None:
-    from frozengas.fitting import plot
+def _plot(request: Request, report: Report) -> None:
     from frozengas.plots import style
 
-    label = measurement.label or "signal"
-    if request.is_width:
-        label = f"{'Lorentzian ' * (request.width_kind == 'lorentzian')}FWHM (MHz)"
-    path = request.output or Path(f"{request.data.stem}-fit.png")
+    path = request.output or Path(f"{request.data[0].stem}-fit.png")
     try:
-        style.save(plot.draw(found, curves, request.data.name, label), path, request.overwrite)
+        if path.exists() and any(path.samefile(data) for data in request.data):
+            raise InputError(f"{path}: this holds the data, and is never replaced.")
+        style.save(report.plot(), path, request.overwrite)
     except (InputError, RunError) as error:
         if request.output:
             raise

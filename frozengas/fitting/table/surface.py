@@ -1,21 +1,16 @@
-"""A smooth function of u and time through a table, with the table's Monte Carlo error.
-
-A raw table has ripples, which give χ² false minima and false curvature. They are removed by a
-least-squares spline, with as many knots as the table's own noise justifies.
-"""
+"""A smooth function of u and time through a table, with the table's Monte Carlo error."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from frozengas.engine.arrays import FloatArray
+from frozengas.fitting.splines import Projection, Splines, noise_weight, spline_counts
 
 U_KNEE = 0.25
 _TIME_KNEE = 0.05
 _BROADENING_KNEE = 2.0
-_MOST_SPLINES = 400
 
 
 @dataclass(frozen=True)
@@ -45,38 +40,11 @@ class Grid:
         )
 
 
-class _Splines:
-    """At most `count` B-splines in asinh(x/knee), which is x below the knee and log x above."""
-
-    def __init__(self, nodes: FloatArray, knee: float, count: int) -> None:
-        self.knee = knee
-        x = np.arcsinh(nodes / knee)
-        if count < len(x):
-            # Knots on nodes, and fewer of them, keep the least-squares problem regular.
-            places = np.interp(np.linspace(x[0], x[-1], count), x, np.arange(len(x)))
-            x = x[np.unique(np.rint(places).astype(int))]
-        degree = min(3, len(x) - 1)
-        ends = np.repeat([[x[0]], [x[-1] + (degree == 0)]], degree + 1, axis=1)
-        self._basis = BSpline(np.r_[ends[0], x[2:-2], ends[1]], np.eye(len(x)), degree)
-
-    def __call__(self, x: FloatArray) -> FloatArray:
-        return self._basis(np.arcsinh(x / self.knee))
-
-
-class _Projection:
-    """The weighted least-squares fit of splines along one axis."""
-
-    def __init__(self, nodes: FloatArray, knee: float, count: int, weight: FloatArray) -> None:
-        self.splines = _Splines(nodes, knee, count)
-        self.orthonormal, triangle = np.linalg.qr(self.splines(nodes) * weight[:, None])
-        self.to_coefficients = np.linalg.solve(triangle, self.orthonormal.T * weight)
-
-
 class Surface:
     def __init__(self, grid: Grid) -> None:
         along_u, along_time = _best_projections(grid)
         self._u, self._time = along_u.splines, along_time.splines
-        self._broadening = _Splines(grid.broadening, _BROADENING_KNEE, len(grid.broadening))
+        self._broadening = Splines(grid.broadening, _BROADENING_KNEE, len(grid.broadening))
         layers = np.concatenate([grid.values[None], grid.deviations])
         layers = along_u.to_coefficients @ layers @ along_time.to_coefficients.T
         to_coefficients = np.linalg.inv(self._broadening(grid.broadening))
@@ -97,20 +65,22 @@ class Surface:
         return lines @ self._time(time).T
 
 
-def _best_projections(grid: Grid) -> tuple[_Projection, _Projection]:
+def _best_projections(grid: Grid) -> tuple[Projection, Projection]:
     """The knots with the least expected squared error, by Mallows's Cₚ.
 
     A table without noise is therefore interpolated.
     """
     variance = np.sum(grid.deviations[:, 0] ** 2, axis=0)
-    u_weight, time_weight = _weight(variance.mean(axis=1)), _weight(variance.mean(axis=0))
+    u_weight, time_weight = noise_weight(variance.mean(axis=1)), noise_weight(variance.mean(axis=0))
     weight = np.outer(u_weight, time_weight)
     values, deviations = grid.values[0] * weight, grid.deviations[:, 0] * weight
     knee = _TIME_KNEE if grid.time[0] == 0 else min(_TIME_KNEE, grid.time[0] / 2)
-    u_choices = [_Projection(grid.u, U_KNEE, count, u_weight) for count in _counts(len(grid.u))]
+    u_choices = [
+        Projection(grid.u, U_KNEE, count, u_weight) for count in spline_counts(len(grid.u))
+    ]
     risks = {}
-    for count in _counts(len(grid.time)):
-        along_time = _Projection(grid.time, knee, count, time_weight)
+    for count in spline_counts(len(grid.time)):
+        along_time = Projection(grid.time, knee, count, time_weight)
         right = along_time.orthonormal
         kept, noise = values @ right, deviations @ right
         for along_u in u_choices:
@@ -118,17 +88,3 @@ def _best_projections(grid: Grid) -> tuple[_Projection, _Projection]:
             misfit = np.sum((values - left @ left.T @ kept @ right.T) ** 2)
             risks[along_u, along_time] = misfit + 2 * np.sum((left.T @ noise) ** 2)
     return min(risks, key=risks.__getitem__)
-
-
-def _weight(variance: FloatArray) -> FloatArray:
-    """1/error, limited so that an exact value such as S(0) = 0 does not take all the weight."""
-    if not variance.any():
-        return np.ones(len(variance))
-    weight: FloatArray = 1 / np.sqrt(variance / variance.max()).clip(min=0.02)
-    return weight
-
-
-def _counts(nodes: int) -> list[int]:
-    """Numbers of splines to try. The last one interpolates."""
-    counts = np.geomspace(min(6, nodes), min(nodes, _MOST_SPLINES), 12)
-    return sorted({round(count) for count in counts})

@@ -4,16 +4,19 @@ v and u lie along a long, narrow, curved valley. So every v of a grid gets its o
 all u, and both searches refine several minima. Nothing depends on a starting point.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.fitting.curves import Curves
-from frozengas.fitting.surface import U_KNEE
+from frozengas.fitting.curves import Ranges, Values
+from frozengas.fitting.data import Data
+from frozengas.fitting.table.surface import U_KNEE
 
 NAMES = ("v", "u", "offset", "scale")
+AlongU: TypeAlias = Callable[[FloatArray, FloatArray], Callable[[FloatArray], FloatArray]]
+"""For v (rows,) and times: the function from u (rows, k) to curves (rows, k, time)."""
 
 _V_STEP, _U_STEP = 0.12, 0.2  # of the first grids, in log v and asinh(u/knee)
 _MINIMA = 3
@@ -23,26 +26,14 @@ _INSIDE = np.array([0.193, 0.407, 0.611, 0.823])
 _ACROSS = (np.arange(40) + 0.487) / 40
 
 
-@dataclass(frozen=True)
-class Data:
-    """χ² = Σ weight · (value − offset − scale · curve(time))²."""
-
-    time: FloatArray
-    value: FloatArray
-    weight: FloatArray
-
-
 class Valley:
-    def __init__(self, curves: Curves, data: Data, fixed: Mapping[str, float]) -> None:
-        self._curves, self._data, self._fixed = curves, data, fixed
-        v = [fixed["v"]] * 2 if "v" in fixed else curves.v_range(data.time)
-        u = [fixed["u"]] * 2 if "u" in fixed else curves.u_range
+    def __init__(self, along_u: AlongU, limits: Ranges, data: Data, fixed: Values) -> None:
+        self._along_u, self._data, self._fixed = along_u, data, fixed
+        v, u = ((fixed[name],) * 2 if name in fixed else limits[name] for name in NAMES[:2])
         self._log_v = _even(np.log(v), _V_STEP)
         self._asinh_u = _even(np.arcsinh(np.divide(u, U_KNEE)), _U_STEP)
 
     def best(self) -> tuple[float, dict[str, float]]:
-        """The least χ² and its parameters."""
-
         def floor(log_v: FloatArray) -> FloatArray:
             asinh_u, found = self._across(log_v[0], 0.0)
             found = np.concatenate([found[:3], asinh_u[None]])
@@ -54,8 +45,8 @@ class Valley:
         values = np.exp(log_v[0, place]), U_KNEE * np.sinh(asinh_u), offset, scale
         return float(chi2), {**dict(zip(NAMES, map(float, values), strict=True)), **self._fixed}
 
-    def extents(self, least: float, rises: Mapping[str, float]) -> dict[str, tuple[float, float]]:
-        """For each parameter, the range in which its profile of χ² is within `rises` of `least`."""
+    def extents(self, least: float, rises: Values) -> Ranges:
+        rises = {**dict.fromkeys(NAMES, 0.0), **rises}
         margin = max(rises.values())
 
         def reach(log_v: FloatArray) -> FloatArray:
@@ -76,28 +67,12 @@ class Valley:
         return {name: (float(a), float(b)) for name, (a, b) in zip(NAMES, pairs, strict=True)}
 
     def _across(self, log_v: FloatArray, margin: float) -> tuple[FloatArray, FloatArray]:
-        curves = self._curves.along_u(np.exp(log_v), self._data.time)
+        curves = self._along_u(np.exp(log_v), self._data.x)
+        line = self._fixed.get("offset"), self._fixed.get("scale")
         nodes = np.tile(self._asinh_u, (len(log_v), 1))
-        return self._explore(lambda x: self._linear(curves(U_KNEE * np.sinh(x))), nodes, margin)
-
-    def _linear(self, curves: FloatArray) -> FloatArray:
-        """χ², the best offset and scale, and their variances, for curves (..., time)."""
-        value, weight = self._data.value, self._data.weight
-        total, zero = weight.sum(), np.zeros(curves.shape[:-1])
-        is_free = "offset" not in self._fixed
-        level = weight @ value / total if is_free else self._fixed["offset"]
-        mean = curves @ weight / total if is_free else zero
-        curves -= mean[..., None]
-        if "scale" in self._fixed:
-            scale, variance = zero + self._fixed["scale"], zero
-        else:
-            variance = 1 / (curves**2 @ weight).clip(min=1e-30 * total)
-            scale = curves @ (weight * (value - level)) * variance
-        curves *= scale[..., None]
-        curves -= value - level
-        chi2 = np.square(curves, out=curves) @ weight
-        offset_variance = is_free / total + mean**2 * variance
-        return np.stack([chi2, level - scale * mean, scale, offset_variance, variance])
+        return self._explore(
+            lambda x: self._data.best_line(curves(U_KNEE * np.sinh(x)), *line), nodes, margin
+        )
 
     def _explore(
         self, evaluate: Callable[[FloatArray], FloatArray], nodes: FloatArray, margin: float
@@ -126,7 +101,7 @@ class Valley:
             minima = np.argsort(np.where(is_minimum, chi2, np.inf), axis=1)[:, :_MINIMA]
             least = chi2.min(axis=1)
             rise = _taken(chi2, minima[:, :1] + np.array([-1, 1])).max(axis=1) - least
-            if np.all(rise <= 0.02 * np.maximum(least / len(self._data.time), margin / 4)):
+            if np.all(rise <= 0.02 * np.maximum(least / len(self._data.x), margin / 4)):
                 break
             add(minima, minima, _INSIDE)
         if margin:

@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.optimize import curve_fit
 
-from frozengas.fitting.lineshapes import broadened, lorentzian_fwhm
+from frozengas.fitting.table.lineshapes import broadened, lorentzian_fwhm
 
 GRID = np.sinh(0.1 * np.arange(-40, 41))
 

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from frozengas.analysis.crossings import crossings, half_widths
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
-from frozengas.fitting.lineshapes import SCAN, broadened, lorentzian_fwhm
-from frozengas.fitting.surface import Grid
+from frozengas.fitting.replicas import Replicas
+from frozengas.fitting.table.lineshapes import SCAN, broadened, lorentzian_fwhm
+from frozengas.fitting.table.surface import Grid
 
 WidthKind: TypeAlias = Literal["fwhm", "lorentzian"]
 
@@ -21,43 +22,23 @@ _FEWEST_TIMES = 6
 
 @dataclass(frozen=True)
 class Simulation:
-    """The signal (groups, u, detuning, time) of independent groups of `counts` realizations."""
-
     u: FloatArray
     detuning: FloatArray
     time: FloatArray
-    counts: FloatArray
-    means: FloatArray
+    replicas: Replicas
 
     def ascending(self) -> "Simulation":
         u, detuning, time = (np.argsort(axis) for axis in (self.u, self.detuning, self.time))
-        means = self.means[:, u][:, :, detuning][..., time]
-        return Simulation(self.u[u], self.detuning[detuning], self.time[time], self.counts, means)
-
-    def replicas(self) -> FloatArray:
-        """The mean, followed by the means that leave out one group each."""
-        total = self.counts.sum()
-        mean = np.tensordot(self.counts / total, self.means, 1)[None]
-        if len(self.counts) == 1:
-            return mean
-        shares = (self.counts / (total - self.counts))[:, None, None, None]
-        return np.concatenate([mean, mean + shares * (mean - self.means)])
-
-    def deviations(self, replicas: FloatArray) -> FloatArray:
-        """The jackknife of any function (replicas, a, b, c) of the signal, as `Grid` takes it."""
-        total, groups = self.counts.sum(), len(self.counts)
-        if groups == 1:
-            return replicas[1:]
-        factor = (total - self.counts) / np.sqrt(self.counts * total * (groups - 1))
-        deviations: FloatArray = factor[:, None, None, None] * (replicas[1:] - replicas[0])
-        return deviations
+        means = self.replicas.means[:, u][:, :, detuning][..., time]
+        replicas = Replicas(self.replicas.counts, means)
+        return Simulation(self.u[u], self.detuning[detuning], self.time[time], replicas)
 
 
 def signal_grid(simulation: Simulation) -> Grid:
     """The signal at resonance."""
     simulation = _checked(simulation)
-    signal = simulation.replicas()[:, None, :, np.argmin(np.abs(simulation.detuning))]
-    deviations = simulation.deviations(signal)
+    signal = simulation.replicas.signals()[:, None, :, np.argmin(np.abs(simulation.detuning))]
+    deviations = simulation.replicas.deviations(signal)
     return Grid(np.zeros(1), simulation.u, simulation.time, signal[0], deviations)
 
 
@@ -68,7 +49,7 @@ def width_grid(simulation: Simulation, kind: WidthKind, broadening: bool) -> tup
     """
     simulation = _checked(simulation)
     u, detuning, time = simulation.u, simulation.detuning, simulation.time[simulation.time > 0]
-    replicas = simulation.replicas()[..., simulation.time > 0]
+    replicas = simulation.replicas.signals()[..., simulation.time > 0]
     is_random = len(replicas) > 1  # If not, the ripples of the line never fade.
     bare = half_widths(detuning, time, replicas[0], u * is_random)
     advice = list(bare.advice)
@@ -95,7 +76,7 @@ def width_grid(simulation: Simulation, kind: WidthKind, broadening: bool) -> tup
         u[block[1]],
         time[block[2]],
         widths[0],
-        simulation.deviations(widths),
+        simulation.replicas.deviations(widths),
     )
     if len(grid.u) == len(u) and len(grid.time) == len(time):
         return grid, []

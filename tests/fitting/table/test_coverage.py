@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 import frozengas
-from frozengas.cli.work.fit import table_curves
 from frozengas.engine.datafiles.measurement import Measurement
-from frozengas.fitting.curves import Curves
-from frozengas.fitting.default_table import default_job
 from frozengas.fitting.estimate import fit
+from frozengas.fitting.table.curves import SignalCurves
+from frozengas.fitting.table.fitting import default_job
+from frozengas.fitting.table.observables import Signal
 
 TRUTH = {"v": 4.878, "u": 3.3, "offset": 900.0, "scale": 1070.0}
 TIME = np.linspace(0, 3, 25)
@@ -22,7 +22,7 @@ def share_covered(tables, clean, sets):
     for index in range(sets):
         data = clean + NOISE * generator.standard_normal(len(TIME))
         measurement = Measurement(TIME, data, np.full(len(TIME), NOISE), "", ())
-        found = fit(tables[index % len(tables)], measurement, {}).estimates
+        found = fit(tables[index % len(tables)], [measurement], {}).estimates
         hits.append([found[name].low <= TRUTH[name] <= found[name].high for name in TRUTH])
     return np.mean(hits, axis=0)
 
@@ -37,7 +37,7 @@ def test_intervals_cover_the_truth_of_an_independent_simulation():
         "run.realizations": 1024,
     }
     tables = [
-        table_curves(frozengas.run(job.updated(grid | {"run.seed": seed})))
+        Signal().curves(frozengas.run(job.updated(grid | {"run.seed": seed})))
         for seed in range(TABLES)
     ]
     covered = share_covered(tables, clean, SETS)
@@ -45,5 +45,7 @@ def test_intervals_cover_the_truth_of_an_independent_simulation():
     assert covered.mean() <= 0.985, covered
 
     # The same check fails if the tables pass for exact.
-    exact = [Curves(replace(table.grid, deviations=table.grid.deviations[:0])) for table in tables]
+    exact = [
+        SignalCurves(replace(table.grid, deviations=table.grid.deviations[:0])) for table in tables
+    ]
     assert share_covered(exact, clean, TABLES).mean() < 0.8

@@ -1,0 +1,112 @@
+"""`frozengas.fit`."""
+
+import os
+import signal
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from frozengas.api import JobLike, as_job
+from frozengas.engine.datafiles.measurement import Measurement, read_measurement
+from frozengas.engine.errors import InputError
+from frozengas.engine.scheduler import stopping
+from frozengas.engine.scheduler.team import lead
+from frozengas.engine.units.lab import ABSCISSAE
+from frozengas.fitting.job.fitting import Problem
+from frozengas.fitting.report import Report
+from frozengas.fitting.runs import Cores, StoppedError, is_launched
+
+DataLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def fit(
+    data: DataLike | Sequence[DataLike],
+    job: JobLike,
+    *,
+    at: Any = (),
+    fix: Mapping[str, Any] | None = None,
+    against: str | None = None,
+    columns: str | None = None,
+    time_unit: str | None = None,
+    field_unit: str | None = None,
+    detuning_unit: str | None = None,
+    ranks: int | str | None = "all",
+    progress: bool = False,
+) -> Report:
+    """Fit the density of the experiment that `job` describes, as `frozengas fit --job` does.
+
+        found = frozengas.fit("scan.csv", "job.toml", fix={"broadening": 0})
+        found.density.value, found.density.interval      # in cm⁻³
+
+    `data` is a file, or arrays by name: "signal", perhaps "error", and one of "time" (µs), "field"
+    (V/cm) and "detuning" (MHz). A list of these is fitted together. `at` is the time of a scan, or
+    the field or detuning of a signal against time, as in "1.5 us": one for all, or a list.
+
+    Runs are computed on `ranks` processes, and kept in the cache folder. In a script that mpiexec
+    or srun started, every rank calls `fit`, and each gets the report. Doubts come as warnings.
+    """
+    sets = list(data) if isinstance(data, list | tuple) else [data]
+    if not sets:
+        raise InputError("data: the list is empty. Give a file, or arrays by name.")
+    names, measurements = [], []
+    for number, one in enumerate(sets, 1):
+        if isinstance(one, str | os.PathLike):
+            units: dict[str, Any] = {
+                "time_unit": time_unit,
+                "field_unit": field_unit,
+                "detuning_unit": detuning_unit,
+            }
+            names.append(Path(one).name)
+            measurements.append(
+                read_measurement(Path(one), against=against, columns=columns, **units)
+            )
+        else:
+            names.append(f"data {number}" if len(sets) > 1 else "data")
+            measurements.append(_from_arrays(names[-1], one))
+    settings = list(at) if isinstance(at, list | tuple) else [at] * (at is not None)
+    problem = Problem.of(as_job(job), names, measurements, settings, fix or {})
+    try:
+        if is_launched():
+            purpose = repr((problem.experiment.job, measurements, settings, fix))
+            shared = lead(
+                lambda team: Cores(ranks, progress, team).carry_out(problem), True, purpose
+            )
+            assert shared is not None
+            report = shared
+        else:
+            report = Cores(ranks, progress).carry_out(problem)
+    except StoppedError as stop:
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if stop.args[0] == stopping.SIGNALS[number]:
+                signal.raise_signal(number)
+        raise
+    for warning in report.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return report
+
+
+def _from_arrays(name: str, arrays: Any) -> Measurement:
+    keys = list(arrays.keys()) if hasattr(arrays, "keys") else []
+    against = [key for key in keys if key in ABSCISSAE]
+    if len(against) != 1 or {*keys, "error"} != {*against, "signal", "error"}:
+        raise InputError(
+            f'{name}: expected a file, or arrays named "signal", perhaps "error", and one of '
+            f"{', '.join(ABSCISSAE)}. It has {', '.join(map(str, keys)) or 'no names'}."
+        )
+    unit, order = ABSCISSAE[against[0]], [*against, "signal", *{"error"}.intersection(keys)]
+    if any(hasattr(arrays[key], "magnitude") for key in order):
+        raise InputError(f"{name}: give plain numbers, with the {against[0]} in {unit}.")
+    try:
+        table = np.array([arrays[key] for key in order], float)
+    except (TypeError, ValueError):
+        table = np.empty(0)
+    if table.ndim != 2 or not table.size or not np.isfinite(table).all() or np.any(table[2:] <= 0):
+        raise InputError(
+            f"{name}: the arrays must be rows of finite numbers, equally long, and any errors "
+            "must be positive."
+        )
+    x, value, *error = table[:, np.argsort(table[0], kind="stable")]
+    return Measurement(x, value, error[0] if error else None, "signal", (), against[0])
