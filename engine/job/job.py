@@ -1,8 +1,6 @@
 """The job as a whole."""
 
-import copy
 import os
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -37,10 +35,7 @@ class Job(Spec):
     _source: dict[str, Any]
 
     def __init__(self, /, **sections: Any) -> None:
-        try:
-            source = {name: _as_given(table) for name, table in sections.items()}
-        except RecursionError:
-            raise InputError("the job's tables or lists are nested too deeply.") from None
+        source = reading.copied({name: _as_given(table) for name, table in sections.items()})
         source = with_positions_read(source)
         super().__init__(**vars(parse(source)), _source=source)
 
@@ -57,11 +52,7 @@ class Job(Spec):
 
     @classmethod
     def from_toml(cls, text: str) -> "Job":
-        try:
-            tables = tomllib.loads(text)
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"not valid TOML: {error}.") from None
-        return cls(**tables)
+        return cls(**reading.parse_toml(text))
 
     def updated(self, changes: Mapping[str, Any]) -> "Job":
         """A new job with dotted keys changed, as in {"run.seed": 7}. None removes a key."""
@@ -97,9 +88,9 @@ class Job(Spec):
 
 
 def _as_given(table: Any) -> Any:
-    """A copy of a section, which may be that of another job."""
+    """The keys of a section, which may be that of another job."""
     if not isinstance(table, Section):
-        return copy.deepcopy(table)
+        return table
     return {key: getattr(table, key) for key in table.model_fields_set}
 
 

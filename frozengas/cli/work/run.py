@@ -42,7 +42,7 @@ class Request:
 
     def checked_job(self, hosts: list[Host]) -> Job:
         source = job_file(self.source)
-        job = Job.from_file(source, parse_settings(self.settings))
+        job = Job.from_file(source, parse_settings(self.settings, "--set"))
         with naming(source):
             preflight.check(job, hosts)
         if self.path.resolve() == source.resolve():
