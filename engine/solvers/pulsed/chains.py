@@ -11,6 +11,7 @@ from frozengas.engine.kernels.buffers import aligned, padded
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.kernels.vectors import WIDE
 from frozengas.engine.pulses import Segment
+from frozengas.engine.solvers.pulsed import costs
 from frozengas.engine.solvers.pulsed.direct import along_chain
 from frozengas.engine.solvers.pulsed.kernels import driving, switching
 from frozengas.engine.solvers.pulsed.schedule import Schedule, own_range
@@ -31,10 +32,14 @@ class PulsedChains:
         self._u, self._swept = np.array(problem.u, float), np.array(problem.detuning, float)
         self._horizon = problem.horizon
         self._schedule = schedule = Schedule.of(segments, problem.time)
+        # A staircase of many values goes the way of a ramp: switching costs their square.
+        sites = problem.expected_sites(problem.largest_u)
+        by_steps = costs.driving(schedule, self._swept, sites)
+        self._is_driven = costs.switching(schedule, sites) > 2 * by_steps
         given = [one.ramp[0] for one in schedule.segments if not one.is_swept]
-        own = [] if schedule.varying else sorted(set(given))
+        own = [] if self._is_driven else sorted(set(given))
         self._detuning = np.concatenate([own, self._swept])  # at which levels are needed
-        if schedule.varying:
+        if self._is_driven:
             self._rows = _rows(schedule.segments)
         else:
             which = [len(own) if x.is_swept else own.index(x.ramp[0]) for x in schedule.segments]
@@ -76,7 +81,7 @@ class PulsedChains:
             flat[:] = 0
             flat[failed // len(self._detuning)] = np.nan
             return a0
-        if schedule.varying:
+        if self._is_driven:
             work, most = driving.workspace(longest), _STEPS_PER_SITE
             driving.drive(lines, each, self._swept, self._rows, firsts, time, most, flat, work)
         else:

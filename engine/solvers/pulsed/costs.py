@@ -3,6 +3,8 @@
 Times are in nanoseconds, for one point, fitted on one machine. Only their ratios matter.
 """
 
+import math
+
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
@@ -14,28 +16,26 @@ _MOST_RADIANS = 1e8
 _SHORT_RUNS = 60  # steps per time of the Krylov method in an ordinary cloud, all attempts together
 
 
-def radians(schedule: Schedule, swept: FloatArray) -> float:
-    """How far the detuning and the rf turn, where steps have to follow them. Refuses too much."""
-    turned = 0.0
-    for one in schedule.segments if schedule.varying else []:
-        offsets = (one.is_swept - 1) * np.array([[swept.min()], [swept.max()]]) + own_range(one)
-        turned += max(float(np.abs(offsets).max()), _frequency(one)) * (one.stop - one.start)
-    if not turned <= _MOST_RADIANS:
+def check_reach(schedule: Schedule, swept: FloatArray) -> None:
+    """Refuse a ramp or rf whose steps would never end."""
+    if schedule.varying and not (turned := _radians(schedule, swept)) <= _MOST_RADIANS:
         raise InputError(
             f"pulse: the detuning or the rf turns by {turned:.3g} radians up to the last time, "
             f"and a sequence with a ramp or rf can be followed for {_MOST_RADIANS:.0e}. Check the "
             "units of the pulses, or shorten the time."
         )
-    return turned
 
 
-def on_chain(schedule: Schedule, swept: FloatArray, sites: int) -> float:
-    """What pulses add to the cost of a point of a chain."""
-    if not schedule.varying:
-        values = len({one.ramp for one in schedule.segments if not one.is_swept})
-        return 0.4 * sites**2 * values * len(schedule.segments)
-    steps = 8 * schedule.time[-1] + radians(schedule, swept) / 2 + len(schedule.time)
-    return float(steps * (500 + 4 * sites))
+def switching(schedule: Schedule, sites: int) -> float:
+    """What pulses add to a point of a chain, if each segment feeds each value of the detuning."""
+    values = len({one.ramp for one in schedule.segments if not one.is_swept})
+    return math.inf if schedule.varying else 0.4 * sites**2 * values * len(schedule.segments)
+
+
+def driving(schedule: Schedule, swept: FloatArray, sites: int) -> float:
+    """The same by steps in time."""
+    steps = 8 * schedule.time[-1] + _radians(schedule, swept) / 2 + len(schedule.time)
+    return float((steps + 6 * len(schedule.segments)) * (700 + 6 * sites))
 
 
 def dense(schedule: Schedule, states: float, itemsize: int = 8) -> float:
@@ -67,3 +67,12 @@ def krylov(schedule: Schedule, states: float) -> float:
 
 def _frequency(segment: Segment) -> float:
     return abs(segment.rf_frequency) if segment.rf_amplitude else 0.0
+
+
+def _radians(schedule: Schedule, swept: FloatArray) -> float:
+    """How far the rf turns, or the detuning against the swept one."""
+    turned = 0.0
+    for one in schedule.segments:
+        offsets = (one.is_swept - 1) * np.array([[swept.min()], [swept.max()]]) + own_range(one)
+        turned += max(float(np.abs(offsets).max()), _frequency(one)) * (one.stop - one.start)
+    return turned

@@ -33,7 +33,7 @@ def schedule_of(spec: Spec) -> Schedule:
 
 def for_clouds(problem: Problem, schedule: Schedule) -> frozen.Plan:
     """For the sparse model. The reduction is that of the same job without pulses."""
-    costs.radians(schedule, problem.detuning)
+    costs.check_reach(schedule, problem.detuning)
     points, size = len(problem.u) * len(problem.detuning), problem.atoms + 1
     plain = frozen.plan(replace(problem, solver="syevr") if problem.localized else problem)
     if plain.method == "syevr":
@@ -41,7 +41,8 @@ def for_clouds(problem: Problem, schedule: Schedule) -> frozen.Plan:
         memory = plain.memory + costs.dense_memory(schedule, size)
         return frozen.Plan("syevr", "none", _batch(plain.batch, cost), memory, cost)
     sites = problem.expected_sites(problem.largest_u)
-    cost = plain.cost + points * costs.on_chain(schedule, problem.detuning, sites)
+    added = min(costs.switching(schedule, sites), costs.driving(schedule, problem.detuning, sites))
+    cost = plain.cost + points * added
     checked = size if problem.atoms <= LARGEST_DENSE_CHECK else sites
     check_cost = costs.dense(schedule, checked) + frozen_costs.reductions(problem)["lanczos"]
     memory = plain.memory + costs.dense_memory(schedule, checked)
@@ -70,7 +71,7 @@ class Choice:
 
 def for_states(spec: Spec) -> Choice:
     schedule, sector = schedule_of(spec), manybody.sector_counts(spec)
-    costs.radians(schedule, spec.detuning)
+    costs.check_reach(schedule, spec.detuning)
     length = budget.span(float(schedule.time[-1]), float(abs(spec.u).max()))
     cost: dict[budget.Method, float] = {
         "syevr": costs.dense(schedule, sector.states, sector.itemsize) + 1,

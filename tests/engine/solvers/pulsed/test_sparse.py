@@ -88,6 +88,17 @@ def test_a_pulse_that_changes_nothing_gives_the_job_without_it(each):
     np.testing.assert_allclose(amplitude(pulsed), amplitude(plain), atol=TUNED, rtol=0)
 
 
+def test_a_long_staircase_takes_steps_in_time_and_a_time_of_0_alone_takes_none(
+    each, integrate, monkeypatch
+):
+    monkeypatch.delattr(chains.switching, "switch")
+    pulse = [{"duration": 0.01, "detuning": 5 * np.cos(n).item()} for n in range(150)]
+    for time in ([1.7, 0.505], [0.0]):
+        found = each(cloud=fixed(CLOUD), sweep={"u": 4, "time": time}, pulse=pulse)
+        exact = integrate(hamiltonian(CLOUD, 4), np.eye(len(CLOUD))[0], 0, pulse, 0, time)[:, 0]
+        np.testing.assert_allclose(amplitude(found)[0, 0, 0], exact, atol=TUNED, rtol=0)
+
+
 def test_fast_rf_scales_the_coupling_of_each_sideband_by_a_bessel_function(each):
     frequency, depth, time = 2000, 1.7, np.array([2.0, 5, 9])
     found = each(
