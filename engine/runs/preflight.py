@@ -59,9 +59,12 @@ def size(amount: float) -> str:
 
 def check(spec: Spec, hosts: Sequence[Host]) -> None:
     """Raise `InputError` for a job that cannot run on these hosts, the master's first."""
-    fewer = "" if hosts[0].ranks == 1 else " Fewer ranks on each node leave room for more."
+    is_capped = any(host.memory_per_rank < host.memory / host.ranks for host in hosts)
+    fewer = " Fewer ranks on each node leave room for more." * (hosts[0].ranks > 1)
+    fewer = " Raise that limit for more." if is_capped else fewer
     if fewer and (shortfall := _shortfall(Memory(_INTERPRETER, _INTERPRETER), hosts)):
-        raise InputError(f"Python and its libraries alone {shortfall}. Use fewer ranks on a node.")
+        cure = "Raise that limit" if is_capped else "Use fewer ranks on a node"
+        raise InputError(f"Python and its libraries alone {shortfall}. {cure}.")
     if shortfall := _shortfall(_sums(spec), hosts):
         values = sum(math.prod(observable.shape) for observable in observables(spec))
         raise InputError(
@@ -88,6 +91,11 @@ def check_packing(spec: Spec) -> None:
 
 def _shortfall(need: Memory, hosts: Sequence[Host]) -> str | None:
     for place, host in enumerate(hosts):
+        if (largest := need.worker if place else need.master) > host.memory_per_rank:
+            return (
+                f"need {size(largest)} of memory in one process on {host.name}, where "
+                f'"ulimit -v" or "ulimit -d" leaves it {size(host.memory_per_rank)}'
+            )
         if (total := need.on(host, place == 0)) > host.memory:
             ranks = f"{host.ranks} rank{'s' * (host.ranks > 1)}"
             return (

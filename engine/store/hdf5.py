@@ -1,7 +1,9 @@
 """The result format, as docs/reference/result-file.md specifies it."""
 
+import errno
 import io
 import json
+import time
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.axes import AXES
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.job.job import Job
 from frozengas.engine.observables import coordinates
 from frozengas.engine.store.ledger import Ledger
@@ -20,6 +22,9 @@ from frozengas.engine.sums.tally import GROUPS, formats
 
 FORMAT = "frozengas result"
 FORMAT_VERSION = 1
+
+_ATTEMPTS = 5
+_DISK_FAULTS = (errno.ESTALE, errno.EIO, errno.ETIMEDOUT, errno.ENOTCONN, errno.ESHUTDOWN)
 
 
 def encode(record: Record) -> memoryview:
@@ -85,19 +90,34 @@ def read(path: Path) -> Record:
 def read_whole(path: Path) -> tuple[Record, dict[str, FloatArray]]:
     """The record, and the arrays at the root as every other program sees them.
 
-    The file is not changed. Anything but a whole result raises an `InputError`.
+    The file is not changed. Anything but a whole result raises an `InputError`, and a disk that
+    fails a `RunError`.
     """
+    attempt = 1
+    while True:
+        try:
+            return _read_once(path)
+        except OSError as error:
+            # NFS lets go of a file under its reader, when a run on another node replaces it.
+            if error.errno != errno.ESTALE or attempt == _ATTEMPTS:
+                if error.errno in _DISK_FAULTS:
+                    raise RunError(
+                        f"{path}: could not be read ({error.strerror}). That is a fault of the "
+                        "file system, not of the file: try again."
+                    ) from None
+                raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        time.sleep(0.05 * attempt)
+        attempt += 1
+
+
+def _read_once(path: Path) -> tuple[Record, dict[str, FloatArray]]:
     if not path.is_file():
         cause = "is not a file" if path.exists() else "does not exist"
         raise InputError(f'{path}: {cause}. Name a result of "frozengas run".')
-    try:
-        # One open handle keeps to one version of a file that a run replaces meanwhile. It also
-        # keeps HDF5 from taking its locks, which fail on some cluster file systems.
-        handle = path.open("rb")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
-    with handle:
-        if not h5py.is_hdf5(path) and handle.read(4) != b"\x89HDF":
+    # One open handle keeps to one version of a file that a run replaces meanwhile. It also
+    # keeps HDF5 from taking its locks, which fail on some cluster file systems.
+    with path.open("rb") as handle:
+        if handle.read(4) != b"\x89HDF" and not h5py.is_hdf5(path):
             raise InputError(f"{path}: not a frozengas result, as it is not an HDF5 file.")
         try:
             with h5py.File(handle, "r") as file:
@@ -107,6 +127,12 @@ def read_whole(path: Path) -> tuple[Record, dict[str, FloatArray]]:
         except _Foreign:
             raise
         except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
+            if getattr(error, "errno", None) in _DISK_FAULTS:
+                raise
+            # HDF5 may put a failed read in its own words, so ask the file system itself.
+            handle.seek(0)
+            while handle.read(1 << 24):
+                pass
             cause = "it is truncated" if "truncated" in str(error) else str(error).strip("'\".")
             raise InputError(
                 f"{path}: this result is damaged ({cause}). Restore or copy it again."

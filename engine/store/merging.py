@@ -6,7 +6,7 @@ from pathlib import Path
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.job.job import first_difference
 from frozengas.engine.store import hdf5
-from frozengas.engine.store.output import claim
+from frozengas.engine.store.output import OccupiedError, claim
 from frozengas.engine.store.record import Record
 
 
@@ -14,7 +14,7 @@ def merge(paths: Sequence[Path], output: Path, overwrite: bool = False) -> Recor
     """The sums are exact, so neither the order nor the nesting of merges changes a bit."""
     with claim(output) as target:
         if output.exists() and not overwrite:
-            raise InputError(f"{output}: exists already. Choose another name, or add --overwrite.")
+            raise OccupiedError(f"{output}: exists already. To keep it, choose another name.")
         total = _combined(paths)
         try:
             target.replace(hdf5.encode(total))

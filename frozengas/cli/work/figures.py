@@ -13,7 +13,7 @@ from frozengas.engine.job.job import Job
 from frozengas.engine.phrases import counted, quoted
 from frozengas.engine.runs import resuming, runner
 from frozengas.engine.scheduler import launching
-from frozengas.engine.scheduler.stopping import STOPPED, Limits
+from frozengas.engine.scheduler.stopping import STOPPED, Limits, Reason
 from frozengas.engine.scheduler.team import Team, lead
 from frozengas.output.console import say
 from frozengas.output.progress import Progress
@@ -133,7 +133,7 @@ def _job(name: str, request: Request) -> Job:
     return job.updated({"run.realizations": max(wanted, begun)})
 
 
-def _stopped(reason: str, request: Request) -> int:
+def _stopped(reason: Reason, request: Request) -> int:
     again = "Run the same command again" + ", without --overwrite," * request.overwrite
     say(f"Stopped by {reason}. The work so far is saved. {again} to continue.")
     return STOPPED

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import os
 import shlex
 import sys
 from dataclasses import dataclass
@@ -84,8 +83,6 @@ def _summarize(outcome: runner.Outcome, job: Job, request: Request, world: World
     result, path = Result(outcome.record), request.path
     done = counted(result.realizations, "realization")
     if reason := outcome.stopped_by:
-        if reason == "signal USR1" and stopping.PARENT in os.environ:
-            reason = "a signal"  # whichever reached our parent, it passed on USR1
         again = "Run the same command again"
         again += ", without --overwrite," * request.overwrite
         total = result.job.run.realizations
