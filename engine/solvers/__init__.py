@@ -5,7 +5,7 @@ import itertools
 import operator
 
 from frozengas.engine.errors import InputError
-from frozengas.engine.solvers import manybody, pulsed, sparse
+from frozengas.engine.solvers import manybody, moving, pulsed, sparse
 from frozengas.engine.solvers.contract import Need, Plan, Solver, needs
 from frozengas.engine.spec import EXACT, Spec
 
@@ -14,6 +14,7 @@ SOLVERS: list[Solver] = [
     manybody.SOLVER,
     pulsed.SPARSE,
     pulsed.MANY_BODY,
+    *moving.SOLVERS,  # last, as they would take frozen atoms too
 ]
 
 _WORDS = {
