@@ -34,7 +34,7 @@ COMMANDS = (
 )
 """In the order of `--help`. Each module has a function of its own name."""
 
-_ON_ALL_RANKS = {"run", "figures", "doctor"}
+_ON_ALL_RANKS = {"run", "fit", "figures", "doctor"}
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _WORLD = "frozengas.engine.scheduler.world"  # loaded only by a command that needs it
 _DEFERENCE = 4.0
