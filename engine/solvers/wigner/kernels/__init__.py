@@ -1,0 +1,1 @@
+"""The compiled parts of the Wigner solver. Each lane of their vectors is one sample."""

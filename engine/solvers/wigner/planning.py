@@ -1,0 +1,80 @@
+"""The groups, the size and the memory that suit a job. Nothing here loads Numba."""
+
+import math
+
+import numpy as np
+
+from frozengas.engine.arrays import FloatArray
+from frozengas.engine.errors import InputError
+from frozengas.engine.models.model import Model
+from frozengas.engine.solvers.contract import Plan
+from frozengas.engine.spec import Spec, model_of, primed_atoms
+
+_USUAL_STATES = 81  # in a group. Beyond them the cost rises faster than the error falls.
+_MOST_STATES = 2**14
+_SPAN = (-0.5, 1.5)  # Wigner samples are no probabilities; only their mean is
+
+
+def default_cluster(spec: Spec) -> int:
+    """6 atoms of two states, 4 of three, 3 of four, or 2 of six."""
+    return _atoms_within(model_of(spec), _USUAL_STATES)
+
+
+def cluster(spec: Spec) -> int:
+    """The atoms in the largest group."""
+    return min(spec.run.cluster or default_cluster(spec), sum(sizes(spec)))
+
+
+def sizes(spec: Spec) -> tuple[int, int]:
+    """The primed and the other atoms of a cloud, or of the box that stands for the infinite gas."""
+    if not spec.cloud.is_infinite:
+        return primed_atoms(spec), spec.cloud.count
+    total, ratio = gas_size(spec), spec.cloud.ratio
+    if ratio is None:
+        return primed_atoms(spec), total
+    atoms = max(1, round(total / (1 + ratio)))
+    return max(1, round(atoms * ratio)), atoms
+
+
+def gas_size(spec: Spec) -> int:
+    return 256
+
+
+def plan(spec: Spec) -> Plan:
+    model, (primed, atoms), largest = model_of(spec), sizes(spec), cluster(spec)
+    if largest > (most := _atoms_within(model, _MOST_STATES)):
+        raise InputError(
+            f"run.cluster: a group of {largest} atoms has too many states to follow. This model "
+            f"allows at most {most}, and its default is {default_cluster(spec)}."
+        )
+    total, steps = primed + atoms, len(model.kinds[0].exchanges)
+    rows = total * (3 if model.has_doublets else 1)
+    sectors = _sector_sizes(model, largest)
+    groups = math.ceil(total / largest)
+    states, elements = groups * sectors.sum(), groups * (sectors**2).sum()
+    points, times = len(spec.sweep.u) * len(spec.sweep.detuning), len(spec.sweep.time)
+    return Plan(
+        "cluster Wigner",
+        "none",
+        batch=1,
+        dimension=float(sectors.sum()),
+        memory=16 * rows**2
+        + 48 * total**2
+        + 120 * elements
+        + 2000 * states
+        + (16 * points + 400) * times,
+        work=points * (4 * steps * rows**2 + 8 * elements + 30 * largest * steps * states + 2e4),
+        facts={"gas": f"periodic boxes of {primed} + {atoms} atoms"}
+        if spec.cloud.is_infinite
+        else {},
+        span=_SPAN,
+    )
+
+
+def _atoms_within(model: Model, states: int) -> int:
+    return int(math.log(states + 0.5, _sector_sizes(model, 1).sum()))
+
+
+def _sector_sizes(model: Model, atoms: int) -> FloatArray:
+    one = np.full(len(model.kinds[0].levels), 2.0 if model.has_doublets else 1.0)
+    return np.polynomial.polynomial.polypow(one, atoms)
