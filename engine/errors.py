@@ -26,7 +26,7 @@ def describe(error: BaseException) -> str:
 
 
 @contextlib.contextmanager
-def naming(source: Path) -> Iterator[None]:
+def naming(source: Path | str) -> Iterator[None]:
     """Put the file's name in front of a complaint about what it holds."""
     try:
         yield

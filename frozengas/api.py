@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.errors import InputError, RunError, naming
 from frozengas.engine.job.job import Job
-from frozengas.engine.runs import runner
+from frozengas.engine.job.reading import read_tables
+from frozengas.engine.runs import resuming, runner
 from frozengas.engine.scheduler import launching, notices, stopping
 from frozengas.engine.scheduler.notices import Notice
 from frozengas.engine.scheduler.team import Team, lead
@@ -44,7 +45,9 @@ def run(
     with stopping.listening():
         try:
             if count > 1:
-                result = _run_elsewhere(as_job(job), path, count, overwrite, progress)
+                result = _run_elsewhere(
+                    as_job(job, None if overwrite else path), path, count, overwrite, progress
+                )
             else:
                 result = _run_here(job, path, overwrite, progress)
         except OccupiedError as error:
@@ -74,10 +77,14 @@ class _Warner(runner.Watcher):
 JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
 
 
-def as_job(job: JobLike) -> Job:
+def as_job(job: JobLike, continued: Path | None = None) -> Job:
     if isinstance(job, Job):
         return job
-    return Job(**job) if isinstance(job, Mapping) else Job.from_file(job)
+    if isinstance(job, Mapping):
+        return Job(**resuming.with_atomic_data(job, continued))
+    tables = read_tables(Path(job))
+    with naming(Path(job)):
+        return as_job(tables, continued)
 
 
 def _run_here(job: JobLike, path: Path | None, overwrite: bool, progress: bool) -> Result | None:
@@ -87,7 +94,8 @@ def _run_here(job: JobLike, path: Path | None, overwrite: bool, progress: bool) 
             from frozengas.output.progress import Progress
 
             watcher = Progress()
-        return Result(runner.run(team, as_job(job), path, overwrite, watcher).record)
+        checked = as_job(job, None if overwrite else path)
+        return Result(runner.run(team, checked, path, overwrite, watcher).record)
 
     return lead(task, share=True, purpose=job.to_toml() if isinstance(job, Job) else repr(job))
 

@@ -1,15 +1,28 @@
 """Whether a job may continue the result that stands at its output."""
 
+import contextlib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from frozengas.engine.errors import InputError
 from frozengas.engine.job.job import Job, first_difference
+from frozengas.engine.resonance.section import with_numbers_of
 from frozengas.engine.runs.simulation import fingerprint
 from frozengas.engine.store import hdf5
 from frozengas.engine.store.output import OccupiedError
 from frozengas.engine.store.record import Record
 
 _CURE = "To keep it, choose another output."
+
+
+def with_atomic_data(tables: Mapping[str, Any], path: Path | None) -> Mapping[str, Any]:
+    """A job's tables, with the numbers of its [resonance] from the result that it may continue."""
+    if path and isinstance(table := tables.get("resonance"), Mapping):
+        with contextlib.suppress(InputError):  # What is wrong with either is reported later.
+            if stored := hdf5.read(path).job.to_dict().get("resonance"):
+                return {**tables, "resonance": with_numbers_of(table, stored)}
+    return tables
 
 
 def earlier_work(job: Job, path: Path) -> Record | None:

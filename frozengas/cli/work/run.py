@@ -13,7 +13,7 @@ from frozengas.bundled import job_file
 from frozengas.engine import machine
 from frozengas.engine.errors import InputError, naming
 from frozengas.engine.job.job import Job
-from frozengas.engine.job.reading import parse_settings
+from frozengas.engine.job.reading import changed, parse_settings, read_tables
 from frozengas.engine.observables import observables
 from frozengas.engine.phrases import counted, duration
 from frozengas.engine.runs import preflight, resuming, runner
@@ -41,7 +41,10 @@ class Request:
 
     def checked_job(self, hosts: list[Host]) -> Job:
         source = job_file(self.source)
-        job = Job.from_file(source, parse_settings(self.settings, "--set"))
+        changes = parse_settings(self.settings, "--set")
+        tables = changed(read_tables(source), changes)
+        with naming(f"{source}{' (with --set)' * bool(changes)}"):
+            job = Job(**resuming.with_atomic_data(tables, None if self.overwrite else self.path))
         with naming(source):
             preflight.check(job, hosts)
         if self.path.resolve() == source.resolve():
