@@ -5,7 +5,7 @@ import itertools
 import operator
 
 from frozengas.engine.errors import InputError
-from frozengas.engine.solvers import manybody, moving, pulsed, sparse
+from frozengas.engine.solvers import manybody, moving, pulsed, sparse, wigner
 from frozengas.engine.solvers.contract import Need, Plan, Solver, needs
 from frozengas.engine.spec import EXACT, Spec
 
@@ -15,6 +15,7 @@ SOLVERS: list[Solver] = [
     pulsed.SPARSE,
     pulsed.MANY_BODY,
     *moving.SOLVERS,  # last, as they would take frozen atoms too
+    wigner.SOLVER,
 ]
 
 _WORDS = {
