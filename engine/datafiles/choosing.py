@@ -140,6 +140,8 @@ def _value(free: list[Column], observable: Observable) -> Column:
     named = [c for c in rivals if c.heading.role == observable]
     # A name that merely contains a known word does not beat another column that may be meant.
     rivals = [c for c in rivals if c in named or c.distinct != 1 or len(c.cells) == 1]
+    if not rivals:  # as beside "signal - background"
+        rivals = named = [c for c in free if c.heading.mentions(observable)]
     if len(named) == 1 and (rivals == named or named[0].heading.is_plain):
         return named[0]
     value = _only(free, f"the {observable}")

@@ -62,7 +62,7 @@ def find_header(above: Sequence[Row], shape: Shape, wanted: Sequence[str] = ()) 
     for end in range(len(rows) - 1, max(len(rows) - _MOST_REMARKS, 0), -1):
         headings = (header := _ending(rows[:end], shape)).headings
         has_signal = any(h.role in ("signal", "width") for h in headings)
-        if any(h.abscissa and h.unit and (h.is_plain or has_signal) for h in headings):
+        if any(h.abscissa and (h.is_plain or (h.unit and has_signal)) for h in headings):
             return header
         if header.weight():
             break
@@ -97,6 +97,7 @@ def _ending(rows: Sequence[Row], shape: Shape) -> Header:
         known = [cell for cell in units if parse_unit(cell)]
         sure = bool(set(known) - set("SMV")) or (len(known) > 1 and known == units)
         is_evident = back == 1 and (last or short) and Header(names).weight() > 1
+        is_evident = is_evident and row.comment == upper[0].comment
         is_evident = is_evident and all(names[column].role for column in shape.numeric)
         if names and units and (sure or is_evident):
             units += [""] * (len(names) - len(units))
@@ -142,7 +143,8 @@ def _splittings(text: str) -> Iterator[list[str]]:
     for bare in (False, True):
         cells: list[str] = []
         for word in words:
-            follows = word[:1] in ("(", "[", "/") or word == "in" or (bare and parse_unit(word))
+            follows = word[:1] in ("(", "[", "/") or word == "in"
+            follows |= bool(bare and cells and cells[-1][-1:] not in ")]" and parse_unit(word))
             joins = cells and (follows or cells[-1].endswith((" /", " in")))
             cells.append(f"{cells.pop()} {word}" if joins else word)
         yield cells

@@ -12,7 +12,8 @@ _VOCABULARY = {
     "error": r"[xyt]?err(?:ors?|bars?)?|sigma|σ|std|stdev|stddev|stderr|sd|sem|se|unc|uncert\w*"
     r"|deviation|dy|±|\w*fehler|unsicherheit|erreur|incertitude|погрешность|误差|誤差",
     "aside": r"background|bg|bkgd?|dark|noise|baseline|offset|ref|reference|monitor|temp|power"
-    r"|temperature|pressure|density|shots|repeats|repetitions|averages|direction|untergrund",
+    r"|temperature|pressure|density|shots|repeats|repetitions|averages|direction|untergrund"
+    r"|fit|model|theory|residuals?|timestamp|wavelength|laser|run",
     "width": r"(?:line|half)?widths?|fwhm|hwhm|gamma|γ|\w*breite|largeur|ширина",
     "signal": r"signals?|sig|counts?|cts|population|fraction|intensity|ampl|amplitude|yield"
     r"|señal|segnale|сигнал|信号",
@@ -23,7 +24,7 @@ _VOCABULARY = {
     "axis": r"(?:pos)?[xyz](?:pos)?",
     "index": r"index|idx|i|id|n|no|nr|num|number|row|point|sample|sequence|shot|atom|unnamed|#",
 }
-_NEUTRAL = "interaction|electric|axis|value|mean|avg|average|raw|norm|normalized|measured|s"
+_NEUTRAL = "interaction|wait|hold|electric|axis|value|mean|avg|average|raw|norm|normalized|s"
 _MEASURES = {"time": "time", "field": "field", "frequency": "detuning"}
 _LONGEST = 200
 _BRACKET = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|<([^<>]*)>")
@@ -58,8 +59,7 @@ class Heading:
         """The role that one of the words suggests. Only a name that `is_plain` makes it sure."""
         if self.words == ["t"] and self.unit_text.endswith(("K", "C")):
             return "aside"
-        roles = (role for role, known in _VOCABULARY.items() if self._besides(known) != self.words)
-        return next(roles, None)
+        return next(filter(self.mentions, _VOCABULARY), None)
 
     @property
     def is_plain(self) -> bool:
@@ -82,6 +82,9 @@ class Heading:
         filler = "standard|stat|statistical|of|the|mean|dev|bars?|y|abs|absolute|rel|relative"
         words = set(self._besides(f"{_VOCABULARY['error']}|{filler}"))
         return words | {"t" for word in self.words if word.startswith(("xerr", "terr"))}
+
+    def mentions(self, role: str) -> bool:
+        return self._besides(_VOCABULARY[role]) != self.words
 
     def is_called(self, name: str) -> bool:
         """Whether a user means this column by `name`, given with or without the unit."""

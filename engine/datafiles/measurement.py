@@ -39,10 +39,6 @@ class Measurement:
     notes: tuple[str, ...]
     against: str = "time"
 
-    @property
-    def time(self) -> FloatArray:
-        return self.x
-
 
 def read_measurement(
     path: Path,

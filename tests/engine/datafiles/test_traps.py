@@ -82,6 +82,8 @@ def test_name_with_a_known_word_beats_no_other_column(save, header):
         "t (us),ion signal,background",
         "Interaction time (us),ion counts,temperature",
         "t (us),signal,B",
+        "t (us),34p population,fit",
+        "t (us),signal - background,laser power",
     ],
 )
 def test_column_that_is_plainly_something_else_is_no_rival(save, header):
