@@ -10,9 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from frozengas import InputError
+from frozengas import InputError, Job, run
 from frozengas.engine import cache
+from frozengas.engine.resonance import section
 from frozengas.engine.resonance.cautions import cautions
+from frozengas.engine.resonance.levels import Levels
 from frozengas.engine.resonance.section import Transfer, complete, with_numbers_of
 
 CASES = json.loads((Path(__file__).parents[2] / "data" / "resonances.json").read_text())
@@ -112,6 +114,43 @@ def test_a_bad_table_is_told_where_and_why(change, message):
     with pytest.raises(InputError) as caught:
         complete(BY_HAND | change, [3.4])
     assert message in str(caught.value)
+
+
+def test_a_pair_that_the_field_pushes_apart_is_refused(monkeypatch):
+    energies = {"25s1/2": [0, -1], "33s1/2": [0, -2], "24p1/2": [5, 5], "34p3/2 mj=3/2": [0, 0]}
+    levels = Levels([0, 7], "33s1/2", energies, {}, {})
+    monkeypatch.setattr(section, "levels_of", lambda *question: levels)
+    with pytest.raises(InputError, match="never comes into resonance") as caught:
+        complete(BY_HAND | {"stark": None})
+    assert "-5.0 MHz at 0 V/cm to -8.0 MHz at 7 V/cm, where 33s1/2 loses" in str(caught.value)
+
+
+@pytest.mark.parametrize(("model", "case"), [("sparse", 0), ("rubidium", 0), ("cesium", 2)])
+def test_two_atoms_of_a_stand_in_oscillate_at_the_reference_coupling(model, case):
+    names, expected = CASES[case]["resonance"], CASES[case]["expected"]
+    job = Job(
+        model=model,
+        resonance=BY_HAND | names | {"radial": expected["radial"]},
+        lab={"density": "1e9 cm^-3"},
+        cloud={"shape": "fixed", "positions": [["0 um"] * 3, ["0 um", "0 um", "5 um"]]}
+        | ({"primed": 1} if model == "rubidium" else {}),
+        interaction={"form": "isotropic"},
+        sweep={"field": "3.002 V/cm", "time": "0.7 us"},
+    )
+    # In rad/µs. The atoms are half of n^(-1/3) apart, and a + a couples to two orders of c and d.
+    orders = 2 if model == "cesium" else 1
+    coupling = orders**0.5 * expected["v"] * 8 / (4 * np.pi**1.5 / 3)
+    rabi = np.hypot(coupling, np.pi * (10 * 3.002**2 - 90))
+    signal = (coupling / rabi * np.sin(0.7 * rabi)) ** 2 / orders
+    assert run(job).signal.item() == pytest.approx(signal, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "case", "right"), [("cesium", 0, "rubidium"), ("sparse", 2, "cesium")]
+)
+def test_a_model_of_the_wrong_kind_is_told_the_right_one(wrong, case, right):
+    with pytest.raises(InputError, match=right):
+        Job(model=wrong, resonance=BY_HAND | CASES[case]["resonance"], lab={"density": 1e9})
 
 
 def test_any_value_is_taken_or_refused_with_its_key():
