@@ -32,3 +32,4 @@ SPARSE = Solver(
     EXACT, Need.PULSE | Need.AMPLITUDE | Need.LOCALIZATION, planning.plan_sparse, _build_sparse
 )
 MANY_BODY = Solver(EXACT, Need.PULSE | Need.MANY_BODY, planning.plan_manybody, _build_manybody)
+SOLVERS = (SPARSE, MANY_BODY)
