@@ -14,7 +14,7 @@ from scipy.interpolate import RegularGridInterpolator
 from frozengas.analytic.arguments import FloatArray, nonnegative, real, require
 
 
-class Table(Protocol):
+class SignalGrid(Protocol):
     """A signal on a grid, with the axes (u, detuning, time). A `frozengas.Result` is one."""
 
     @property
@@ -64,7 +64,7 @@ def scaled_arguments(
 
 
 def scaling_rule(
-    sparse: Table | Callable[[FloatArray, FloatArray, FloatArray], ArrayLike],
+    sparse: SignalGrid | Callable[[FloatArray, FloatArray, FloatArray], ArrayLike],
     ratio: ArrayLike,
     u: ArrayLike,
     detuning: ArrayLike,
@@ -87,7 +87,7 @@ def scaling_rule(
     return np.asarray(np.asarray(values, dtype=np.float64) / (1 + nonnegative("ratio", ratio)))
 
 
-def _interpolate(table: Table, point: tuple[FloatArray, ...]) -> FloatArray:
+def _interpolate(table: SignalGrid, point: tuple[FloatArray, ...]) -> FloatArray:
     values = np.asarray(table.signal, dtype=np.float64)
     grids, inside = [], []
     for axis, (name, wanted) in enumerate(zip(("u", "detuning", "time"), point, strict=True)):

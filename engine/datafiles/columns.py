@@ -10,7 +10,7 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.datafiles.headings import Heading
 from frozengas.engine.datafiles.splitting import SPACES
-from frozengas.engine.datafiles.table import Table
+from frozengas.engine.datafiles.table import DataFile
 from frozengas.engine.phrases import quoted
 from frozengas.engine.units.numerals import Readings, is_number, readings
 from frozengas.engine.units.spelling import parse_unit
@@ -23,7 +23,7 @@ SHORTEST_GRID = 5  # Fewer values are evenly spaced by chance too often.
 class Column:
     """Column `index` of a table, from 0. In a message it reads: column 1 ("time (us)")."""
 
-    table: Table
+    table: DataFile
     index: int
     heading: Heading
     is_numeric: bool
@@ -86,11 +86,13 @@ class Column:
         """The decimal mark of a column that has no telling cell of its own."""
         table, cell = self.table, self.cells[place]
         sign, other = (",", ".") if "," in cell else (".", ",")
-        elsewhere = _marks(readings(row.cell(i)) for row in table.rows for i in table.shape.numeric)
+        elsewhere = _marks(
+            readings(row.cell(i)) for row in table.rows for i in table.dialect.numeric
+        )
         whole = [len(digits) for cell in self.cells if (digits := cell.lstrip("+-")).isdigit()]
         if not own_marks and not any(other in cell and is_number(cell) for cell in self.cells):
             # Spreadsheets group thousands, and they write tabs and semicolons, or else quotes.
-            is_plain = sign == "." and table.shape.separator in (",", SPACES)
+            is_plain = sign == "." and table.dialect.separator in (",", SPACES)
             if elsewhere == {sign} or (is_plain and not elsewhere):
                 return sign
             # Columns pasted from two programs can differ in their marks, so the sign is taken to
@@ -106,10 +108,10 @@ class Column:
         )
 
 
-def columns_of(table: Table) -> list[Column]:
+def columns_of(table: DataFile) -> list[Column]:
     headings = list(table.header.headings)
     headings += [Heading()] * (max(len(row.cells) for row in table.rows) - len(headings))
-    columns = [Column(table, i, h, i in table.shape.numeric) for i, h in enumerate(headings)]
+    columns = [Column(table, i, h, i in table.dialect.numeric) for i, h in enumerate(headings)]
     for column in (column for column in columns if column.is_numeric):
         pairs = zip(column.units, column.cells, strict=True)
         units = [unit for unit, cell in pairs if unit and is_number(cell)]

@@ -21,7 +21,7 @@ _LONGEST = 20_000
 _MOST_REMARKS = 20
 
 
-class Shape(NamedTuple):
+class Dialect(NamedTuple):
     """How the data are laid out: `numeric` columns (0-based) among the `width` of a usual row."""
 
     separator: str
@@ -43,11 +43,11 @@ class Header(NamedTuple):
         )
 
 
-def find_header(above: Sequence[Row], shape: Shape, wanted: Sequence[str] = ()) -> Header:
+def find_header(above: Sequence[Row], dialect: Dialect, wanted: Sequence[str] = ()) -> Header:
     """The header among the rows `above` the data."""
     rows = [row for row in above if not _RULE.fullmatch(row.text)]
-    plain = _ending([row for row in rows if not row.comment], shape)
-    commented = _ending(rows, shape) if rows and rows[-1].comment else Header()
+    plain = _ending([row for row in rows if not row.comment], dialect)
+    commented = _ending(rows, dialect) if rows and rows[-1].comment else Header()
     # A comment must name something that is known, since "# first try" has two words, too.
     if commented.weight(wanted) >= max(plain.weight(wanted), 1):
         return commented
@@ -60,7 +60,7 @@ def find_header(above: Sequence[Row], shape: Shape, wanted: Sequence[str] = ()) 
         return Header(tuple(both), plain.rows)
     # Remarks may follow a header, which then has to be beyond doubt.
     for end in range(len(rows) - 1, max(len(rows) - _MOST_REMARKS, 0), -1):
-        headings = (header := _ending(rows[:end], shape)).headings
+        headings = (header := _ending(rows[:end], dialect)).headings
         has_signal = any(h.role in ("signal", "width") for h in headings)
         if any(h.abscissa and (h.is_plain or (h.unit and has_signal)) for h in headings):
             return header
@@ -69,12 +69,12 @@ def find_header(above: Sequence[Row], shape: Shape, wanted: Sequence[str] = ()) 
     return Header()
 
 
-def names_in(row: Row, shape: Shape) -> tuple[Heading, ...]:
+def names_in(row: Row, dialect: Dialect) -> tuple[Heading, ...]:
     """The row as one heading for each column; empty if it does not fit, or states a setting."""
-    headings = tuple(map(parse_heading, _aligned(row, shape)))
+    headings = tuple(map(parse_heading, _aligned(row, dialect)))
     if not headings or any(h.text.endswith((":", "=")) for h in headings[:1]):
         return ()
-    over = [headings[column].text for column in shape.numeric]
+    over = [headings[column].text for column in dialect.numeric]
     values = [text for text in over if _VALUE.fullmatch(text) or is_number(without_unit(text)[0])]
     # Numbers may name channels, as in "time (us),1", but "delay (ns),200" is a setting.
     are_channels = headings[0].is_plain and (len(values) > 1 or set(values) <= set("1234"))
@@ -83,22 +83,22 @@ def names_in(row: Row, shape: Shape) -> tuple[Heading, ...]:
     return headings if all(over) or Header(headings).weight() else ()
 
 
-def _ending(rows: Sequence[Row], shape: Shape) -> Header:
+def _ending(rows: Sequence[Row], dialect: Dialect) -> Header:
     """The header that ends with the last row: names, then perhaps units, and Origin's remarks."""
-    last = names_in(rows[-1], shape) if rows else ()
+    last = names_in(rows[-1], dialect) if rows else ()
     if any(h.abscissa and h.name for h in last):
         return Header(last, (rows[-1],))
     for back in (1, 2)[: len(rows)]:
         row, upper = rows[-back], rows[-back - 1 : -back]
-        short = row.cells if shape.separator != SPACES and len(row.cells) < shape.width else []
-        units = [unbracketed(cell) for cell in _aligned(row, shape) or short]
-        names = names_in(upper[0], shape) if upper else ()
+        short = row.cells if dialect.separator != SPACES and len(row.cells) < dialect.width else []
+        units = [unbracketed(cell) for cell in _aligned(row, dialect) or short]
+        names = names_in(upper[0], dialect) if upper else ()
         # A lone capital is likelier a name than a unit, unless all the others are units.
         known = [cell for cell in units if parse_unit(cell)]
         sure = bool(set(known) - set("SMV")) or (len(known) > 1 and known == units)
         is_evident = back == 1 and (last or short) and Header(names).weight() > 1
         is_evident = is_evident and row.comment == upper[0].comment
-        is_evident = is_evident and all(names[column].role for column in shape.numeric)
+        is_evident = is_evident and all(names[column].role for column in dialect.numeric)
         if names and units and (sure or is_evident):
             units += [""] * (len(names) - len(units))
             return Header(tuple(map(Heading.with_unit, names, units)), (upper[0], row))
@@ -108,16 +108,16 @@ def _ending(rows: Sequence[Row], shape: Shape) -> Header:
     return Header(last, (rows[-1],)) if last else Header()
 
 
-def _aligned(row: Row, shape: Shape) -> list[str]:
-    text, needed = _LEAD_IN.sub("", row.text), shape.numeric[-1] + 1
+def _aligned(row: Row, dialect: Dialect) -> list[str]:
+    text, needed = _LEAD_IN.sub("", row.text), dialect.numeric[-1] + 1
     if len(text) > _LONGEST:
         return []
-    if shape.separator != SPACES:
-        cells = split_cells(text, shape.separator)
+    if dialect.separator != SPACES:
+        cells = split_cells(text, dialect.separator)
         filled = [cell for cell in cells if cell]
-        if shape.separator == "\t" and len(cells) > shape.width == len(filled) == needed:
+        if dialect.separator == "\t" and len(cells) > dialect.width == len(filled) == needed:
             return filled  # The header alone is padded with tabs.
-        if len(cells) == needed - 1 and shape.numeric[0] == 0 and row.text.count('"') > 3:
+        if len(cells) == needed - 1 and dialect.numeric[0] == 0 and row.text.count('"') > 3:
             return ["", *cells]  # R puts no name above the numbers of its rows.
         if len(cells) > 1 or needed == 1:
             return cells if len(cells) >= needed else []
@@ -125,8 +125,8 @@ def _aligned(row: Row, shape: Shape) -> list[str]:
         text = f'"" {text}'
     # NumPy writes a header as it is given, whatever the separator of the data.
     for cells in _splittings(text):
-        if len(cells) in (shape.width, needed):
-            fits = shape.separator == SPACES or Header(tuple(map(parse_heading, cells))).weight()
+        if len(cells) in (dialect.width, needed):
+            fits = dialect.separator == SPACES or Header(tuple(map(parse_heading, cells))).weight()
             return cells if fits else []
     return []
 

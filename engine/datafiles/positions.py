@@ -10,7 +10,7 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.engine.datafiles.columns import Column, columns_of
 from frozengas.engine.datafiles.headings import parse_heading
 from frozengas.engine.datafiles.summaries import before_summaries
-from frozengas.engine.datafiles.table import Table, read_table
+from frozengas.engine.datafiles.table import DataFile, read_table
 from frozengas.engine.phrases import listed, quoted
 from frozengas.engine.units.numerals import is_number
 from frozengas.engine.units.spelling import Unit, parse_unit
@@ -39,7 +39,7 @@ def read_positions(path: Path) -> Positions:
         # A row with another separator than the rest is one cell, and must not pass for a title.
         is_bare = not re.search(r"[^\W\d_eE]", row.text)
         numbers = sum(map(is_number, re.split(r"[\s,;|]+", row.text) if is_bare else row.cells))
-        if numbers > 2 - (row is above[-1] and len(row.cells) == table.shape.width):
+        if numbers > 2 - (row is above[-1] and len(row.cells) == table.dialect.width):
             cure = "Write it like the other rows, below the header, or start the line with #."
             raise table.error(f"{quoted(row.text)} looks like an atom, but is no row. {cure}", row)
     columns = columns_of(table)
@@ -72,7 +72,7 @@ def _named_axis(columns: list[Column], axis: str) -> Column:
     return named[0]
 
 
-def _unnamed_axes(table: Table, axes: list[Column]) -> list[Column]:
+def _unnamed_axes(table: DataFile, axes: list[Column]) -> list[Column]:
     for row in table.preamble[-1:]:
         if len(_COORDINATES & set(parse_heading(row.text).words)) > 1:
             raise table.error(f"{quoted(row.text)} does not fit the columns below it. {_CURE}", row)
@@ -86,7 +86,7 @@ def _unnamed_axes(table: Table, axes: list[Column]) -> list[Column]:
     return axes
 
 
-def _units(table: Table, axes: list[Column]) -> list[Unit]:
+def _units(table: DataFile, axes: list[Column]) -> list[Unit]:
     """The unit of each axis, or none at all."""
     stated = [axis for axis in axes if not _NATURAL_UNIT.fullmatch(axis.heading.unit_text)]
     if not stated:

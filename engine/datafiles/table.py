@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from frozengas.engine.datafiles.decoding import read_text
-from frozengas.engine.datafiles.header import Header, Shape, find_header, names_in
+from frozengas.engine.datafiles.header import Dialect, Header, find_header, names_in
 from frozengas.engine.datafiles.splitting import SPACES, Row, split_rows
 from frozengas.engine.datafiles.summaries import labeled_summaries
 from frozengas.engine.errors import InputError
@@ -24,14 +24,14 @@ _SAMPLE = 2000
 _MOST_SETTINGS = 5  # rows of bare numbers that an instrument may put above its header
 
 
-class Table(NamedTuple):
+class DataFile(NamedTuple):
     """`rows` are the lines below the header, good or bad, other than `comments` and `summaries`.
 
     `option` spells an option, such as "time_unit", as the user would give it.
     """
 
     path: Path
-    shape: Shape
+    dialect: Dialect
     header: Header
     preamble: list[Row]
     rows: list[Row]
@@ -44,24 +44,26 @@ class Table(NamedTuple):
 
     def is_complete(self, row: Row) -> bool:
         """Whether the cells are sure to be in their columns. Between spaces, a gap shifts them."""
-        return self.shape.separator != SPACES or len(row.cells) > self.shape.numeric[-1]
+        return self.dialect.separator != SPACES or len(row.cells) > self.dialect.numeric[-1]
 
 
-def read_table(path: Path, wanted: Sequence[str] = (), option: Callable[[str], str] = str) -> Table:
+def read_table(
+    path: Path, wanted: Sequence[str] = (), option: Callable[[str], str] = str
+) -> DataFile:
     """The one table in a file. `wanted` are names that the user expects in its header."""
     rows, separator = split_rows(read_text(path))
     # pandas calls nameless columns 0, 1, …, and leaves the cell above its index empty.
     if rows and len(rows[0].cells) > 2 and rows[0].cells == ["", *_numbering(rows[0])[:-1]]:
         del rows[0]
-    shape = _shape(path, rows, separator)
-    start = _start(rows, shape)
-    header = find_header(rows[:start], shape, wanted)
+    dialect = _dialect(path, rows, separator)
+    start = _start(rows, dialect)
+    header = find_header(rows[:start], dialect, wanted)
     plain = [row for row in rows[start:] if not row.comment]
     summaries = labeled_summaries(plain)
     lines = {row.line for row in (*summaries, *header.rows)}
     above, data = ([r for r in part if r.line not in lines] for part in (rows[:start], plain))
     comments = [row for row in rows[start:] if row.comment]
-    table = Table(path, shape, header, above, data, comments, summaries, option)
+    table = DataFile(path, dialect, header, above, data, comments, summaries, option)
     if not data:
         raise table.error("there are no rows of numbers. Check that the export finished.")
     _refuse_second_table(table, rows[start:])
@@ -70,7 +72,7 @@ def read_table(path: Path, wanted: Sequence[str] = (), option: Callable[[str], s
     return table
 
 
-def _shape(path: Path, rows: list[Row], separator: str) -> Shape:
+def _dialect(path: Path, rows: list[Row], separator: str) -> Dialect:
     plain = [row for row in rows if not row.comment]
     if not any(character.isdigit() for row in plain for character in row.text):
         cause = "there are no rows of numbers" if rows else "the file is empty"
@@ -94,26 +96,26 @@ def _shape(path: Path, rows: list[Row], separator: str) -> Shape:
             "in the header, and separate the columns by commas, semicolons, tabs or spaces."
         )
     width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
-    return Shape(separator, tuple(numeric), max(width, numeric[-1] + 1))
+    return Dialect(separator, tuple(numeric), max(width, numeric[-1] + 1))
 
 
-def _start(rows: list[Row], shape: Shape) -> int:
+def _start(rows: list[Row], dialect: Dialect) -> int:
     """The index of the first row of data, counting bad rows that come before the first good one."""
-    good = [index for index, row in enumerate(rows) if _is_good(row, shape)]
-    good = good or [i for i, row in enumerate(rows) if is_number(row.cell(shape.numeric[0]))]
+    good = [index for index, row in enumerate(rows) if _is_good(row, dialect)]
+    good = good or [i for i, row in enumerate(rows) if is_number(row.cell(dialect.numeric[0]))]
     start, is_labeled = good[0], bool(rows[good[len(good) // 2]].cell(0))
     # Settings can look like data. Names below them give them away, if they are few and have no
     # names of their own, or if they have labels where the data have none.
-    few = 0 if find_header(rows[:start], shape).weight() else _MOST_SETTINGS
+    few = 0 if find_header(rows[:start], dialect).weight() else _MOST_SETTINGS
     for count, (before, index) in enumerate(pairwise(good), 1):
         if count > few and (is_labeled or not rows[before].cell(0)):
             break
         between = [row for row in rows[before + 1 : index] if not row.comment]
-        if between and (count > few or find_header(between, shape).weight()):
+        if between and (count > few or find_header(between, dialect).weight()):
             start = index
     while start:
         row = rows[start - 1]
-        cells = [row.cell(column) for column in shape.numeric]
+        cells = [row.cell(column) for column in dialect.numeric]
         has_data = is_number(cells[0]) or all(is_number(c) or is_missing(c) for c in cells)
         has_data = has_data and any(map(str.isalnum, "".join(cells)))
         is_setting = not is_labeled and row.cell(0)
@@ -123,8 +125,8 @@ def _start(rows: list[Row], shape: Shape) -> int:
     return start
 
 
-def _is_good(row: Row, shape: Shape) -> bool:
-    cells = [row.cell(column) for column in shape.numeric]
+def _is_good(row: Row, dialect: Dialect) -> bool:
+    cells = [row.cell(column) for column in dialect.numeric]
     others = [cell for cell in cells if not is_number(cell)]
     is_full = len(cells) - len(others) >= min(len(cells), 2) and all(map(is_missing, others))
     return is_full and not row.comment
@@ -134,17 +136,17 @@ def _numbering(row: Row) -> list[str]:
     return [str(column) for column in range(len(row.cells))]
 
 
-def _refuse_second_table(table: Table, rows: list[Row]) -> None:
+def _refuse_second_table(table: DataFile, rows: list[Row]) -> None:
     """Another header may bring other units or another order. The same header again does not."""
     known, suspect, has_base = table.header, None, False
     for row in rows:
         has_base = has_base or bool(re.fullmatch(STEP, row.cell(0).lower()))
-        if is_number(row.cell(table.shape.numeric[0])):
-            if suspect and _is_good(row, table.shape):
+        if is_number(row.cell(table.dialect.numeric[0])):
+            if suspect and _is_good(row, table.dialect):
                 cure = "Save each in a file of its own, or delete that line if it is a remark."
                 raise table.error(f"{quoted(suspect.text)} starts a second table. {cure}", suspect)
         elif not suspect and (has_base or all(row.cells != old.cells for old in known.rows)):
-            names = names_in(row, table.shape)
+            names = names_in(row, table.dialect)
             is_named = any(
                 (h.abscissa or h.role == "axis")
                 and (not known.headings or any(g.is_called(h.name) for g in known.headings))
@@ -155,14 +157,14 @@ def _refuse_second_table(table: Table, rows: list[Row]) -> None:
                 suspect = row
 
 
-def _refuse_overflow(table: Table) -> None:
+def _refuse_overflow(table: DataFile) -> None:
     """A number with the separator in it falls into two cells, and shifts the rest of its row."""
-    if table.shape.separator not in (",", SPACES):
+    if table.dialect.separator not in (",", SPACES):
         return
-    width = max(table.shape.width, len(table.header.headings))
-    end = table.shape.numeric[-1] + 1
+    width = max(table.dialect.width, len(table.header.headings))
+    end = table.dialect.numeric[-1] + 1
     # With no names to count the cells by, the leading zero in 1,025.7 or 0,04 gives it away.
-    uncounted = table.shape.separator == "," and not table.header.headings and width > 2
+    uncounted = table.dialect.separator == "," and not table.header.headings and width > 2
     for row in table.rows:
         if len(row.cells) > width and is_number(row.cell(end)) and is_number(row.cell(end - 1)):
             cause = (
@@ -174,7 +176,7 @@ def _refuse_overflow(table: Table) -> None:
             raise table.error(f"{cause}. Separate the columns by semicolons, or name each.", row)
 
 
-def _refuse_numbered_header(table: Table) -> None:
+def _refuse_numbered_header(table: DataFile) -> None:
     first, *rest = table.rows
     if table.header.headings or not rest or first.cells != _numbering(first):
         return

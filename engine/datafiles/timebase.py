@@ -8,7 +8,7 @@ import numpy as np
 from frozengas.engine.datafiles.columns import Column
 from frozengas.engine.datafiles.headings import Heading, parse_heading
 from frozengas.engine.datafiles.splitting import split_cells, without_unit
-from frozengas.engine.datafiles.table import STEP, Table
+from frozengas.engine.datafiles.table import STEP, DataFile
 from frozengas.engine.units.numerals import split_number
 from frozengas.engine.units.spelling import parse_unit
 
@@ -37,10 +37,10 @@ def apply_time_base(columns: list[Column], notes: list[str]) -> Column | None:
     return time if step < _ONLY_SECONDS else None
 
 
-def _stated(table: Table) -> tuple[float, float, str]:
+def _stated(table: DataFile) -> tuple[float, float, str]:
     """A setting stands beside its name (LabVIEW's X0 and Delta_X) or below it (Rigol's)."""
     rows = sorted([*table.preamble[-200:], *table.header.rows, table.rows[0]])
-    separator, found, is_sure = table.shape.separator, {"start": 0.0, "step": 0.0}, False
+    separator, found, is_sure = table.dialect.separator, {"start": 0.0, "step": 0.0}, False
     for row, below in pairwise(rows):
         cells = [*split_cells(re.sub(" *[=:] *", separator, row.text[:500]), separator), "", ""]
         for index, heading in enumerate(map(parse_heading, cells[:-2])):

@@ -39,7 +39,7 @@ class Levels:
     """|R| in e·a₀, from each initial state to each final one."""
 
 
-class Level(NamedTuple):
+class Eigenstate(NamedTuple):
     energy: float
     weight: float
     vector: FloatArray
@@ -52,9 +52,9 @@ class Follower:
         self._origin = float(energies[index])
         self._diagonal, self._coupling = np.diag(energies - self._origin), coupling
         self._index = index
-        self._known = {0.0: Level(self._origin, 1.0, np.eye(len(energies))[index])}
+        self._known = {0.0: Eigenstate(self._origin, 1.0, np.eye(len(energies))[index])}
 
-    def at(self, field: float) -> Level:
+    def at(self, field: float) -> Eigenstate:
         from scipy.linalg import eigh
 
         if field not in self._known:
@@ -64,7 +64,7 @@ class Follower:
             shifts, vectors = eigh(matrix, subset_by_value=(-2 * spread, 2 * spread))
             best = np.abs(vectors[self._index]).argmax()
             energy, vector = self._origin + float(shifts[best]), vectors[:, best].copy()
-            self._known[field] = Level(energy, float(vector[self._index] ** 2), vector)
+            self._known[field] = Eigenstate(energy, float(vector[self._index] ** 2), vector)
         return self._known[field]
 
 

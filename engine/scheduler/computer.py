@@ -15,7 +15,7 @@ from typing import Any, cast
 from threadpoolctl import ThreadpoolController
 
 from frozengas.engine.errors import describe
-from frozengas.engine.scheduler.messages import Report, Work
+from frozengas.engine.scheduler.messages import Delivery, Work
 
 
 def _one_blas_thread() -> contextlib.AbstractContextManager[object]:
@@ -48,11 +48,11 @@ class Computer:
         self._chunk = chunk
         self._chunks.put(chunk)
 
-    def poll(self, timeout: float) -> Report | None:
+    def poll(self, timeout: float) -> Delivery | None:
         """The report of the chunk, if it ends within `timeout` seconds."""
         return self._take() if self._ready.wait(timeout) else None
 
-    def halt(self) -> Report | None:
+    def halt(self) -> Delivery | None:
         """What is done of the chunk in hand. A batch that is being solved is not waited for."""
         with self._lock:
             self._halted = True
@@ -64,9 +64,9 @@ class Computer:
             self._thread.join(timeout=1.0)
         return report
 
-    def _take(self) -> Report:
+    def _take(self) -> Delivery:
         assert self._chunk is not None
-        report = Report(self._chunk[: self._done], self._tally, self._seconds, self._error)
+        report = Delivery(self._chunk[: self._done], self._tally, self._seconds, self._error)
         self._chunk, self._done, self._tally, self._error = None, 0, None, None
         self._ready.clear()
         return report

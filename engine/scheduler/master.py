@@ -6,7 +6,7 @@ from typing import Any
 
 from frozengas.engine.scheduler.computer import Computer
 from frozengas.engine.scheduler.dealer import Dealer
-from frozengas.engine.scheduler.messages import Alive, Begin, Halt, Report, Signaled, Work
+from frozengas.engine.scheduler.messages import Alive, Begin, Delivery, Halt, Signaled, Work
 from frozengas.engine.scheduler.stopping import Reason
 from frozengas.engine.scheduler.world import SILENCE, Stopwatch, World
 
@@ -107,7 +107,7 @@ class Master:
                 self._world.send(rank, chunk)
                 self._due[rank] = self._heard[rank] + self._dealer.seconds(rank, len(chunk))
 
-    def _read(self, rank: int, message: Report | Signaled | Alive, began: float) -> None:
+    def _read(self, rank: int, message: Delivery | Signaled | Alive, began: float) -> None:
         """`began` is this thread's CPU time before the message was received."""
         if isinstance(message, Signaled):
             self.signal = self.signal or message.reason

@@ -40,7 +40,7 @@ class Dismiss:
 
 
 @dataclass(frozen=True)
-class Report:
+class Delivery:
     """To the master: the start of a chunk, and normally all of it, is done."""
 
     done: range

@@ -6,7 +6,7 @@ from typing import Any
 from frozengas.engine.errors import RunError
 from frozengas.engine.scheduler import stopping
 from frozengas.engine.scheduler.computer import Computer
-from frozengas.engine.scheduler.messages import Alive, Begin, Dismiss, Halt, Report, Signaled
+from frozengas.engine.scheduler.messages import Alive, Begin, Delivery, Dismiss, Halt, Signaled
 from frozengas.engine.scheduler.world import ORPHANED, SILENCE, Stopwatch, World
 
 _BUSY_POLL = 0.025  # the end of a chunk wakes us at once; this is only for a halt or a signal
@@ -19,7 +19,7 @@ def serve(world: World) -> Any:
     clock = Stopwatch()
     heard = spoke = 0.0
 
-    def send(message: Report | Signaled | Alive) -> None:
+    def send(message: Delivery | Signaled | Alive) -> None:
         nonlocal spoke
         world.send(0, message)
         world.flush(1.0)

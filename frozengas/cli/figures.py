@@ -33,6 +33,6 @@ def figures(
     Finished results in the folder are reused, and unfinished ones continued. It runs under
     mpiexec and srun, as "run" does.
     """
-    from frozengas.cli.work.figures import Request, figures_command
+    from frozengas.cli.work.figures import FiguresRequest, figures_command
 
-    return figures_command(Request(folder, quick, only, image_format, overwrite), ranks)
+    return figures_command(FiguresRequest(folder, quick, only, image_format, overwrite), ranks)

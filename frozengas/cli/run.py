@@ -56,7 +56,7 @@ def run(
         return launching.run_ranks(count, ["run", *options, "--", str(job)])
 
     # Only now, so that ranks start without waiting for NumPy here.
-    from frozengas.cli.work.run import Request, run_command
+    from frozengas.cli.work.run import RunRequest, run_command
 
-    request = Request(job, output, settings, overwrite, summary)
+    request = RunRequest(job, output, settings, overwrite, summary)
     return run_command(request, count, dry_run, ranks is None)

@@ -6,9 +6,9 @@ from frozengas.engine.errors import InputError
 from frozengas.result import Result
 from frozengas.validation import cpa, fixed, gas, identities, rise, spectra
 from frozengas.validation.comparison import Comparison
-from frozengas.validation.report import FALSE_ALARM, Report, Row
+from frozengas.validation.report import FALSE_ALARM, Validation, Verdict
 
-Finding = Row | Comparison | str
+Finding = Verdict | Comparison | str
 """A finished line of the table, one that awaits its share of the false alarms, or a remark."""
 
 _CHECKS: tuple[Callable[[Result], Iterator[Finding]], ...] = (
@@ -21,12 +21,12 @@ _CHECKS: tuple[Callable[[Result], Iterator[Finding]], ...] = (
 )
 
 
-def validate(result: Result) -> Report:
+def validate(result: Result) -> Validation:
     """Apply every check that fits the job of `result`."""
     if not result.realizations:
         raise InputError("the result holds no realizations yet. Let its run go on, and try again.")
     if broken := identities.not_finite(result):
-        return Report([broken], [])
+        return Validation([broken], [])
     findings = [finding for check in _CHECKS for finding in check(result)]
     comparisons = [finding for finding in findings if isinstance(finding, Comparison)]
     level = FALSE_ALARM / max(len(comparisons), 1)
@@ -38,7 +38,7 @@ def validate(result: Result) -> Report:
     remarks = [finding for finding in findings if isinstance(finding, str)]
     if resolved := [one.resolution(level) for one in comparisons if one.focus]:
         remarks.insert(0, _resolution(min(resolved)))
-    return Report(rows, remarks)
+    return Validation(rows, remarks)
 
 
 def _resolution(fraction: float) -> str:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from frozengas.engine.arrays import FloatArray
 from frozengas.validation.evidence import against_excess, against_shortfall
 from frozengas.validation.points import Points
-from frozengas.validation.report import Row
+from frozengas.validation.report import Verdict
 
 _Index = tuple[int, ...]
 
@@ -20,12 +20,12 @@ def within(
     limit: ArrayLike,
     theory: bool = False,
     chosen: NDArray[np.bool_] | None = None,
-) -> Row:
+) -> Verdict:
     """A check that holds for every sample, so that only `limit` excuses a deviation."""
     off, most = (np.broadcast_to(np.asarray(x, float), points.shape) for x in (deviation, limit))
     mask = _mask(points, chosen)
     worst = _largest(np.abs(off) / most, mask)
-    return Row(
+    return Verdict(
         name,
         int(mask.sum()),
         float(off[worst]),
@@ -72,7 +72,7 @@ class Comparison:
     chosen: NDArray[np.bool_] | None = None
     """The points that the claim is about, if not all."""
 
-    def judge(self, level: float) -> Row:
+    def judge(self, level: float) -> Verdict:
         """A correct result fails with a probability of at most `level`.
 
         That is shared out among the points and their two sides, which is valid however strongly
@@ -90,7 +90,7 @@ class Comparison:
         else:  # no point is suspect, so show the one that is farthest out
             unit = self.allowance + 6 * self.error
             worst = _largest(np.abs(deviation) / unit, mask)
-        return Row(
+        return Verdict(
             self.name,
             int(mask.sum()),
             float(deviation[worst]),

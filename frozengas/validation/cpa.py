@@ -9,13 +9,13 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.predictions.theory import Theory
 from frozengas.result import Result
 from frozengas.validation.points import Points, spread
-from frozengas.validation.report import Row
+from frozengas.validation.report import Verdict
 
 _MOST_U, _MOST_DETUNINGS, _MOST_TIMES = 6, 3, 100
 _MOST_TURNS = 5000  # (|Δ| + 4u + 4)t, to which the cost of inverting the CPA is proportional
 
 
-def check(result: Result) -> Iterator[Row | str]:
+def check(result: Result) -> Iterator[Verdict | str]:
     known = Theory(result.job)
     if not (known.model.has_amplitude and known.independent) or known.exact.all():
         return
@@ -40,6 +40,8 @@ def check(result: Result) -> Iterator[Row | str]:
     yield "The CPA approximates the infinite uniform gas, so a distance from it is no failure."
 
 
-def _distance(name: str, points: Points, off: FloatArray, error: FloatArray) -> Row:
+def _distance(name: str, points: Points, off: FloatArray, error: FloatArray) -> Verdict:
     worst = tuple(int(i) for i in np.unravel_index(np.abs(off).argmax(), off.shape))
-    return Row(name, off.size, float(off[worst]), np.nan, points.place(worst), float(error[worst]))
+    return Verdict(
+        name, off.size, float(off[worst]), np.nan, points.place(worst), float(error[worst])
+    )

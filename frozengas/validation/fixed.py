@@ -14,13 +14,13 @@ from frozengas.result import Result
 from frozengas.validation.allowances import moment_unit, tolerance
 from frozengas.validation.comparison import Comparison, within
 from frozengas.validation.points import Points
-from frozengas.validation.report import Row
+from frozengas.validation.report import Verdict
 
 _LOOSEST = 0.25  # the relative bound up to which the rise is worth checking
 _ON_EDGE = 1e-12  # an atom this near the edge of a bin may be counted on either side
 
 
-def check(result: Result) -> Iterator[Row | Comparison | str]:
+def check(result: Result) -> Iterator[Verdict | Comparison | str]:
     known = Theory(result.job)
     if known.shape.is_random or known.obstacle:
         return
@@ -41,7 +41,7 @@ def _against(
     expected: FloatArray,
     allowance: FloatArray | float,
     chosen: NDArray[np.bool_] | None = None,
-) -> Row | Comparison:
+) -> Verdict | Comparison:
     """The signal, which has a scatter only if the initial spins are drawn."""
     mean = points.take("signal")
     if is_random(known.job):
@@ -50,7 +50,7 @@ def _against(
     return within(name, points, mean - expected, allowance, theory=True, chosen=chosen)
 
 
-def _signal(result: Result, known: Theory) -> Row | Comparison:
+def _signal(result: Result, known: Theory) -> Verdict | Comparison:
     points = Points.of(result, "signal", u=known.exact)
     squares = known.channels * known.couplings(0)[1:] ** 2
     if known.form == "3/2":
@@ -63,7 +63,7 @@ def _signal(result: Result, known: Theory) -> Row | Comparison:
     return _against("exact signal of this cloud", points, known, expected, tolerance(known.job))
 
 
-def _one_excitation(result: Result, known: Theory) -> Iterator[Row]:
+def _one_excitation(result: Result, known: Theory) -> Iterator[Verdict]:
     job, limit = result.job, tolerance(result.job)
     squares = known.couplings(0)[1:, 0] ** 2
     total = squares.sum()
@@ -103,7 +103,7 @@ def _one_excitation(result: Result, known: Theory) -> Iterator[Row]:
         yield within("exact radial signal of this cloud", points, off, most, theory=True)
 
 
-def _rise(result: Result, known: Theory) -> Row | Comparison | str:
+def _rise(result: Result, known: Theory) -> Verdict | Comparison | str:
     """S = at² + O(t⁴), with Taylor's remainder bounded through h ≥ ‖H − E₀‖ and b = ‖(H − E₀)ψ₀‖².
 
     The fourth derivative of ⟨ψ|O|ψ⟩ is at most (14 + 2ht)h²b, as 0 ≤ O ≤ 1 and Oψ₀ = 0.

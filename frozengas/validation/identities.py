@@ -9,7 +9,7 @@ from frozengas.result import Result
 from frozengas.validation.allowances import moment_unit, span, tolerance
 from frozengas.validation.comparison import outside, within
 from frozengas.validation.points import Points
-from frozengas.validation.report import Row
+from frozengas.validation.report import Verdict
 
 _RECORDED = {
     "norm_drift": "norm is conserved",
@@ -18,7 +18,7 @@ _RECORDED = {
 }
 
 
-def not_finite(result: Result) -> Row | None:
+def not_finite(result: Result) -> Verdict | None:
     """A failure if an array holds NaN or ∞ where it must not. No other check could judge that."""
     for name in result.keys():  # noqa: SIM118
         values = result[name]
@@ -27,11 +27,11 @@ def not_finite(result: Result) -> Row | None:
         if not (
             np.isfinite(values).all() or (name.endswith("_error") and result.realizations == 1)
         ):
-            return Row(f"{name} is finite", values.size, np.nan, 0.0, failed=True)
+            return Verdict(f"{name} is finite", values.size, np.nan, 0.0, failed=True)
     return None
 
 
-def check(result: Result) -> Iterator[Row]:
+def check(result: Result) -> Iterator[Verdict]:
     yield from _signal(result)
     if "a0_real" in result:
         yield from _amplitude(result)
@@ -42,7 +42,7 @@ def check(result: Result) -> Iterator[Row]:
     yield from _recorded(result)
 
 
-def _signal(result: Result) -> Iterator[Row]:
+def _signal(result: Result) -> Iterator[Verdict]:
     job, limit = result.job, tolerance(result.job)
     points, (least, most) = Points.of(result, "signal"), span(job)
     off = outside(result.signal, *(np.where(points.along("time") > 0, x, 0) for x in (least, most)))
@@ -61,7 +61,7 @@ def _signal(result: Result) -> Iterator[Row]:
         yield within("signal is even in Δ, u = 0", above, off, 2 * limit)
 
 
-def _amplitude(result: Result) -> Iterator[Row]:
+def _amplitude(result: Result) -> Iterator[Verdict]:
     points, limit = Points.of(result, "signal"), tolerance(result.job)
     yield within("signal + survival = 1", points, result.signal + result.survival - 1, limit)
     if result.job.cloud.is_infinite:  # a realization is then itself an average
@@ -72,7 +72,7 @@ def _amplitude(result: Result) -> Iterator[Row]:
     yield within("|⟨a₀⟩|² + variance = survival", points, total - result.survival, limit)
 
 
-def _radial_signal(result: Result) -> Iterator[Row]:
+def _radial_signal(result: Result) -> Iterator[Verdict]:
     limit = tolerance(result.job)
     total = result.radial_signal.sum(axis=2) + result.radial_inside + result.radial_beyond
     off = total - result.signal
@@ -81,7 +81,7 @@ def _radial_signal(result: Result) -> Iterator[Row]:
     yield within("radial bins ≥ 0", Points.of(result, "radial_signal"), off, limit)
 
 
-def _moments(result: Result) -> Iterator[Row]:
+def _moments(result: Result) -> Iterator[Verdict]:
     points, tiny = Points.of(result, "moment"), tolerance(result.job)
     p, moment = points.along("power"), result.moment
     limit = tiny * (moment_unit(result.job, p) + np.abs(moment))
@@ -106,11 +106,11 @@ def _moments(result: Result) -> Iterator[Row]:
         yield within("moments fit the radial bins", points, outside(moment, least, most), limit)
 
 
-def _recorded(result: Result) -> Iterator[Row]:
+def _recorded(result: Result) -> Iterator[Verdict]:
     """The largest of the figures that the solver took while it ran."""
     attributes = result.attributes
     for key, name in _RECORDED.items():
         if (value := attributes.get(f"largest_{key}")) is not None:
             count = attributes["spot_checks"] if key == "difference" else result.realizations
             limit = tolerance(result.job, count)
-            yield Row(name, count, value, limit, "in the run", failed=not value <= limit)
+            yield Verdict(name, count, value, limit, "in the run", failed=not value <= limit)

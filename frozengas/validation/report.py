@@ -11,7 +11,7 @@ _WIDTH = 100
 
 
 @dataclass(frozen=True)
-class Row:
+class Verdict:
     """One check, at its worst point."""
 
     name: str
@@ -54,12 +54,12 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Report:
-    rows: list[Row]
+class Validation:
+    rows: list[Verdict]
     remarks: list[str]
 
     @property
-    def failures(self) -> list[Row]:
+    def failures(self) -> list[Verdict]:
         return [row for row in self.rows if row.failed]
 
     @property

@@ -10,12 +10,12 @@ from frozengas.result import Result
 from frozengas.validation.allowances import tolerance
 from frozengas.validation.comparison import Comparison, outside, within
 from frozengas.validation.points import Points, spread
-from frozengas.validation.report import Row
+from frozengas.validation.report import Verdict
 
 _MOST_FREQUENCIES = 1000
 
 
-def check(result: Result) -> Iterator[Row | Comparison]:
+def check(result: Result) -> Iterator[Verdict | Comparison]:
     # These rules bind every cloud, but not a difference of two sizes, as the infinite gas takes.
     if "spectrum" not in result or result.job.cloud.is_infinite:
         return
@@ -36,7 +36,7 @@ def _even_step(axis: FloatArray) -> float:
     return float(step) if is_even else 0.0
 
 
-def _area(result: Result, step: float) -> Iterator[Row | Comparison]:
+def _area(result: Result, step: float) -> Iterator[Verdict | Comparison]:
     """On an endless grid a Lorentzian sums to between π tanh x and π coth x, with x = πε/step."""
     points = Points(result, ("u", "detuning", "broadening"))
     epsilon, detuning = points.along("broadening"), points.along("detuning")
@@ -66,7 +66,7 @@ def _area(result: Result, step: float) -> Iterator[Row | Comparison]:
         )
 
 
-def _against_amplitude(result: Result, step: float) -> Row:
+def _against_amplitude(result: Result, step: float) -> Verdict:
     """The trapezoidal transform of a₀(t) is the spectrum plus its aliases, which are positive."""
     kept = spread(np.ones(len(result.frequency)), _MOST_FREQUENCIES)
     points = Points.of(result, "spectrum", frequency=kept)

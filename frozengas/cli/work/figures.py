@@ -27,7 +27,7 @@ _CLAIMS = "claims"
 
 
 @dataclass(frozen=True)
-class Request:
+class FiguresRequest:
     folder: Path
     quick: bool
     only: str | None
@@ -44,14 +44,14 @@ class Request:
         return self.folder / f"{chapter}.{number:0>2}-{entry.name}.{self.format}"
 
 
-def figures_command(request: Request, ranks: str | None) -> int:
+def figures_command(request: FiguresRequest, ranks: str | None) -> int:
     count = launching.ranks_to_start(ranks)
     if count > 1:
         return launching.run_ranks(count, request.arguments())
     return lead(lambda team: _lead(team, request)) or 0
 
 
-def _lead(team: Team, request: Request) -> int:
+def _lead(team: Team, request: FiguresRequest) -> int:
     # Only the master draws, so only it loads Matplotlib.
     from frozengas.figures import claims
     from frozengas.output.files import check_output, write_output
@@ -120,11 +120,11 @@ def _make_folder(folder: Path) -> None:
         ) from None
 
 
-def _path(name: str, request: Request) -> Path:
+def _path(name: str, request: FiguresRequest) -> Path:
     return request.folder / "results" / f"{name}.h5"
 
 
-def _job(name: str, request: Request) -> Job:
+def _job(name: str, request: FiguresRequest) -> Job:
     """A quick job differs only in its realizations, so a full one can go on from it."""
     job = Job.from_file(bundled_jobs()[name])
     earlier = None if request.overwrite else resuming.earlier_work(job, _path(name, request))
@@ -133,7 +133,7 @@ def _job(name: str, request: Request) -> Job:
     return job.updated({"run.realizations": max(wanted, begun)})
 
 
-def _stopped(reason: Reason, request: Request) -> int:
+def _stopped(reason: Reason, request: FiguresRequest) -> int:
     again = "Run the same command again" + ", without --overwrite," * request.overwrite
     say(f"Stopped by {reason}. The work so far is saved. {again} to continue.")
     return STOPPED

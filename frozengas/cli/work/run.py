@@ -32,7 +32,7 @@ from frozengas.result import Result
 
 
 @dataclass(frozen=True)
-class Request:
+class RunRequest:
     source: Path
     path: Path
     settings: list[str]
@@ -53,7 +53,7 @@ class Request:
         return job
 
 
-def run_command(request: Request, count: int, dry_run: bool, suggest_cores: bool) -> int:
+def run_command(request: RunRequest, count: int, dry_run: bool, suggest_cores: bool) -> int:
     """In this process and those launched with it. A dry run plans for `count` ranks instead."""
     if dry_run and launch() is None:
         stopping.stop_listening()
@@ -82,7 +82,7 @@ def _more_cores() -> str:
     )
 
 
-def _summarize(outcome: runner.Outcome, job: Job, request: Request, world: World) -> None:
+def _summarize(outcome: runner.Outcome, job: Job, request: RunRequest, world: World) -> None:
     result, path = Result(outcome.record), request.path
     done = counted(result.realizations, "realization")
     if reason := outcome.stopped_by:
@@ -111,7 +111,7 @@ def _summarize(outcome: runner.Outcome, job: Job, request: Request, world: World
     say(f"{saved}To see it: frozengas plot {shlex.quote(str(path))}")
 
 
-def _estimate(job: Job, request: Request, hosts: list[Host]) -> None:
+def _estimate(job: Job, request: RunRequest, hosts: list[Host]) -> None:
     earlier = None if request.overwrite else resuming.earlier_work(job, request.path)
     left = job.run.realizations
     if earlier:
