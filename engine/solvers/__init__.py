@@ -5,12 +5,13 @@ import itertools
 import operator
 
 from frozengas.engine.errors import InputError
-from frozengas.engine.solvers import manybody, moving, pulsed, sparse, wigner
+from frozengas.engine.solvers import gas, manybody, moving, pulsed, sparse, wigner
 from frozengas.engine.solvers.contract import Need, Plan, Solver, needs
 from frozengas.engine.spec import EXACT, Spec
 
 SOLVERS: list[Solver] = [
     sparse.SOLVER,
+    gas.SOLVER,
     manybody.SOLVER,
     pulsed.SPARSE,
     pulsed.MANY_BODY,

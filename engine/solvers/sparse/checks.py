@@ -26,10 +26,16 @@ class SpotCheck:
     """The check of one point. Each method raises RunError if it fails."""
 
     def __init__(
-        self, problem: Problem, cloud: FloatArray, u: float, detuning: float, place: str
+        self,
+        problem: Problem,
+        cloud: FloatArray,
+        u: float,
+        detuning: float,
+        place: str,
+        agreement: float = _AGREEMENT,
     ) -> None:
         self._problem, self._cloud, self._place = problem, cloud, place
-        self._u, self._detuning = u, detuning
+        self._u, self._detuning, self._agreement = u, detuning, agreement
 
     def against_syevr(self, found: Values) -> float:
         """The largest difference from the direct method."""
@@ -96,7 +102,7 @@ class SpotCheck:
             units["spectrum"] = 1 / problem.broadening[:, None]
         differences = [(np.abs(found[x] - expected[x]) / units.get(x, 1)).max() for x in expected]
         largest = float(np.max(differences))
-        self._require("the difference from LAPACK", largest, _AGREEMENT, problem.horizon)
+        self._require("the difference from LAPACK", largest, self._agreement, problem.horizon)
         return largest
 
     def _require(self, what: str, size: float, allowed: float, time: float) -> None:

@@ -35,7 +35,7 @@ def plan(problem: Problem) -> Plan:
     """Choose the method from the problem alone, so that every rank chooses the same."""
     points = len(problem.u) * len(problem.detuning)
     output = 8 * sum(math.prod(shape) for shape in problem.shapes().values())
-    if problem.solver == "syevr" or _is_extreme(problem):
+    if problem.solver == "syevr" or is_extreme(problem):
         cost = points * costs.dense(problem)
         batch = _batch(cost, output, _CHAIN_LANES)
         return Plan("syevr", "none", batch, batch * output + costs.dense_memory(problem), cost)
@@ -56,7 +56,7 @@ def plan(problem: Problem) -> Plan:
     return Plan(method, check, batch, memory, cost + check_cost / period, period)
 
 
-def _is_extreme(problem: Problem) -> bool:
+def is_extreme(problem: Problem) -> bool:
     """Whether only the direct method is safe.
 
     A chain spreads the rounding error of a very close pair over all levels. Among random clouds

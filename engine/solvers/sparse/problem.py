@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,6 +63,9 @@ class Problem:
     def interaction(self) -> tuple[str, float, float]:
         """The last arguments of the functions in `kernels.couplings`."""
         return self.form, self.period, self.tilt
+
+    def without_spectrum(self) -> "Problem":
+        return replace(self, frequency=None, broadening=None)
 
     def points(self) -> Iterator[tuple[int, int, float, float]]:
         """(i, j, u[i], detuning[j]) for every point of the sweep."""
