@@ -12,6 +12,7 @@ from frozengas.analytic.bands import (
     lorentzian_band_amplitude,
     lorentzian_band_decay,
 )
+from frozengas.analytic.collisions import collision_rate
 from frozengas.analytic.dynamics import (
     amplitude,
     cloud_amplitude,
@@ -50,6 +51,7 @@ __all__ = [
     "cayley_amplitude",
     "cloud_amplitude",
     "cloud_signal",
+    "collision_rate",
     "coupling_distribution",
     "coupling_scale",
     "cpa",

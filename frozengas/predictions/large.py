@@ -13,19 +13,22 @@ _NODES = 48
 _FARTHEST = 4.6  # in √(−ln x), beyond which lie 3e-9 of a Gaussian's atoms
 
 
-class LargeGas:
-    """A uniform gas in which v is `strength`; or, if `is_thinned`, a large Gaussian of that peak.
+def local_densities(is_thinned: bool, resolution: float = 1.0) -> tuple[FloatArray, FloatArray]:
+    """Nodes x and weights for a mean over the density. In a Gaussian, −ln x is Gamma(3/2)."""
+    if not is_thinned:
+        return np.ones(1), np.ones(1)
+    nodes, weights = np.polynomial.legendre.leggauss(round(_NODES * resolution))
+    square = (_FARTHEST * (nodes + 1) / 2) ** 2
+    weights = weights * square * np.exp(-square)
+    return np.exp(-square), weights / weights.sum()
 
-    The Gaussian is a mean of uniform gases over its local density x, and −ln x is Gamma(3/2).
-    """
+
+class LargeGas:
+    """A uniform gas in which v is `strength`; or, if `is_thinned`, a Gaussian with that peak."""
 
     def __init__(self, strength: float, is_thinned: bool, resolution: float = 1.0) -> None:
-        self._strengths, self._weights = np.array([strength]), np.ones(1)
-        if is_thinned:
-            nodes, weights = np.polynomial.legendre.leggauss(round(_NODES * resolution))
-            square = (_FARTHEST * (nodes + 1) / 2) ** 2
-            weights = weights * square * np.exp(-square)
-            self._strengths, self._weights = strength * np.exp(-square), weights / weights.sum()
+        densities, self._weights = local_densities(is_thinned, resolution)
+        self._strengths = strength * densities
 
     def signal(self, detuning: ArrayLike, time: ArrayLike) -> FloatArray:
         return self._mean(lambda v: analytic.signal(detuning / v, v * time))

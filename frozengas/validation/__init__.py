@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from frozengas.engine.errors import InputError
 from frozengas.result import Result
-from frozengas.validation import cpa, fixed, gas, identities, rise, spectra
+from frozengas.validation import collisions, cpa, fixed, gas, identities, rise, spectra
 from frozengas.validation.comparison import Comparison
 from frozengas.validation.report import FALSE_ALARM, Validation, Verdict
 
@@ -14,6 +14,7 @@ Finding = Verdict | Comparison | str
 _CHECKS: tuple[Callable[[Result], Iterator[Finding]], ...] = (
     gas.check,
     rise.check,
+    collisions.check,
     fixed.check,
     identities.check,
     spectra.check,

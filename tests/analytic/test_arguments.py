@@ -7,7 +7,13 @@ import pytest
 
 from frozengas import analytic
 
-SPECIAL = {"scaling_rule", "scaled_arguments", "coupling_scale", "pauli_decomposition"}
+SPECIAL = {
+    "scaling_rule",
+    "scaled_arguments",
+    "coupling_scale",
+    "pauli_decomposition",
+    "collision_rate",
+}
 NUMERIC = [
     function
     for name in analytic.__all__
@@ -54,6 +60,8 @@ def test_a_bad_argument_is_named(function):
         (lambda: analytic.signal_transform(1, 0), "nonzero without broadening"),
         (lambda: analytic.coupling_scale(power=1.5), "above 3/2"),
         (lambda: analytic.coupling_scale("dipole"), '"aligned", "isotropic" or a function'),
+        (lambda: analytic.collision_rate("3/2"), "form must be"),
+        (lambda: analytic.collision_rate(density=-1), "density must be"),
         (lambda: analytic.cpa_amplitude(4, 100, 1e6), "too long"),
         (lambda: analytic.pair_matrix("5/2", 0), "process must be"),
         (lambda: analytic.pauli_decomposition(np.eye(2)), "length 4"),

@@ -11,9 +11,9 @@ from frozengas.engine.spec import EXACT, Spec
 
 
 def _build(spec: Spec) -> Solve:
-    from frozengas.engine.solvers.moving.realizations import Realizations
+    from frozengas.engine.solvers.moving.realizations import Flights
 
-    return Realizations(spec).solve
+    return Flights(spec).solve
 
 
 _DRIVEN = Need.MOTION | Need.PULSE

@@ -24,7 +24,7 @@ class Leg(NamedTuple):
     def turning_time(self) -> float:
         """The least time in which a pair moves by its own distance."""
         square, speed = (np.einsum("...a,...a", x, x) for x in self)
-        rate = np.divide(speed, square, out=np.zeros_like(speed), where=square > 0).max()
+        rate = np.divide(speed, square, out=np.zeros_like(speed), where=square > 0).max(initial=0)
         return float(rate**-0.5) if rate else np.inf
 
 

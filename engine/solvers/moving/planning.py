@@ -34,7 +34,7 @@ class Cost(NamedTuple):
     seconds: float
 
 
-class Check(NamedTuple):
+class DenseCheck(NamedTuple):
     period: int
     """One realization in so many is checked."""
     steps: int
@@ -65,14 +65,14 @@ def plan(spec: Spec) -> Plan:
     )
 
 
-def check(spec: Spec) -> Check | None:
+def check(spec: Spec) -> DenseCheck | None:
     cost = _cost(spec)
     if spec.run.solver == "syevr" or cost.checked_states > _CHECKED_STATES:
         return None
     step = _dense_seconds(cost.checked_states)
     steps = max(4, round(0.1 / step))
     seconds = steps * step + cost.seconds / _points(spec)
-    return Check(min(math.ceil(seconds / (_SHARE * cost.seconds)), _RAREST), steps)
+    return DenseCheck(min(math.ceil(seconds / (_SHARE * cost.seconds)), _RAREST), steps)
 
 
 def _cost(spec: Spec) -> Cost:

@@ -19,7 +19,7 @@ from frozengas.engine.solvers.moving.tube import Tube
 from frozengas.engine.spec import Spec, model_of, shape_of
 
 
-class Realizations:
+class Flights:
     def __init__(self, spec: Spec) -> None:
         self._spec, self._segments, self._check = spec, pulses.segments(spec), planning.check(spec)
         self._u, self._detuning = spec.u, spec.detuning

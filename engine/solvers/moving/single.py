@@ -56,7 +56,7 @@ class SingleExcitation:
             np.empty(length, np.int64),
         )
         turned = length // 2 if self._atoms.u else 1
-        work = march.Work(
+        work = march.Workspace(
             self._matrices,
             self._places,
             slopes=aligned(NODES, 2, length),
@@ -68,7 +68,7 @@ class SingleExcitation:
         )
         rf = float(segment.rf_amplitude), float(segment.rf_frequency)
         swept = drive.swept * segment.is_swept
-        detuning = march.Drive(segment.start, swept, np.array(segment.ramp, float), *rf)
+        detuning = march.Waveform(segment.start, swept, np.array(segment.ramp, float), *rf)
         pace = steps.Pace(drive.largest(start, stops[-1]), abs(rf[1]), self._tolerance)
         found = np.empty((len(stops), 2, len(states)))
         self.steps = march.march(

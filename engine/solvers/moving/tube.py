@@ -22,15 +22,22 @@ WEIGHTS = RATIO / (RATIO - 1), -1 / (RATIO - 1)
 FINITE_SIZE = 0.002
 
 _MOST_ATOMS = {True: 2_000, False: 300_000}  # with exchange, and without
-_MEMORY = 1.0  # the distance flown, per axis, after which far atoms no longer matter
+_MEMORY = 2.0  # the distance flown along an axis, by which the atoms of the sphere are renewed
+_FEWEST_ATOMS = 128
+_ATOMS_PER_TRAVEL = 10  # for each unit of u × time
+_FAST = 2.0
 _MEAN_SPEED = 4 / math.sqrt(math.pi)  # of one atom against another, in units of `cloud.speed`
 _FASTEST = 8.0  # one atom in 10¹³ is faster, in the same units
 
 
 def radius(u: float, time: float, speed: float, density: float = 1.0) -> float:
-    """Of the large sphere. It holds what a frozen gas needs, until the atoms have mixed."""
-    mixed = _MEMORY / (speed * density ** (1 / 3)) if speed else math.inf
-    atoms = max(128, 10 * u * density * min(time, mixed))
+    """Of the large sphere. It holds what a frozen gas needs, until its atoms are renewed.
+
+    In a fast gas it shrinks with the range of a collision, which goes as 1/√speed.
+    """
+    speed = speed * density ** (-2 / 3) or 1e-100  # in the units of the local density
+    fewest = _FEWEST_ATOMS * min(1.0, _FAST * max(u, 1) / speed) ** 1.5
+    atoms = max(fewest, _ATOMS_PER_TRAVEL * u * min(density * time, _MEMORY / speed))
     return float((3 * atoms / (4 * math.pi * density)) ** (1 / 3))
 
 
@@ -64,13 +71,14 @@ class Tube:
     def __init__(self, spec: Spec) -> None:
         self._gas, self._streams = Gas(shape_of(spec), spec.run.seed), Streams(spec.run.seed)
         self._u, self._time = float(np.abs(spec.u).max()), float(spec.time.max())
-        self._speed = spec.cloud.speed
+        self._speed, self._exclusion = spec.cloud.speed, spec.cloud.exclusion
 
     def flights(self, realization: int) -> list[tuple[float, Flight]]:
         """Those through the large sphere and through the small one, each with its weight."""
         density = self._gas.density(realization)
-        reach = radius(self._u, self._time, self._speed, density)
-        positions, edge = self._gas.box(realization, math.ceil(density * (2 * reach) ** 3))
+        reach = max(radius(self._u, self._time, self._speed, density), 2 * self._exclusion)
+        atoms = max(math.ceil(density * (2 * reach) ** 3), _FEWEST_ATOMS)
+        positions, edge = self._gas.box(realization, atoms)
         positions -= positions[0]
         positions -= edge * np.rint(positions / edge)
         positions = positions[np.linalg.norm(positions, axis=1) < reach]

@@ -22,7 +22,7 @@ _GROWTH = 1.6  # of the horizon, over the last step
 _SETTLED = 0.15  # the share of the tolerance that is left to the sweeps
 
 
-class Drive(NamedTuple):
+class Waveform(NamedTuple):
     """A `Segment` of Δ(t), for kernels."""
 
     start: float
@@ -32,7 +32,7 @@ class Drive(NamedTuple):
     frequency: float
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     matrices: FloatArray  # (node, row, atom)
     places: FloatArray  # (xyz, atom)
     slopes: FloatArray  # (node, real and imaginary, atom)
@@ -48,8 +48,8 @@ def march(
     atoms: Atoms,
     tables: Rules,
     near: Near,
-    work: Work,
-    drive: Drive,
+    work: Workspace,
+    drive: Waveform,
     pace: Pace,
     states: FloatArray,
     time: float,
@@ -95,7 +95,7 @@ def march(
 
 @kernel
 def _take_out_pairs(
-    count: int, tables: Rules, nodes: int, step: float, partner: IntArray, work: Work
+    count: int, tables: Rules, nodes: int, step: float, partner: IntArray, work: Workspace
 ) -> int:
     """Move the couplings of the partners from the matrices into turns. Returns their number."""
     pairs = 0
@@ -117,7 +117,7 @@ def _take_out_pairs(
 
 @kernel
 def _detune(
-    drive: Drive,
+    drive: Waveform,
     column: int,
     tables: Rules,
     nodes: int,
@@ -146,7 +146,7 @@ def _detune(
 
 
 @kernel
-def _turn(work: Work, pairs: int, k: int, sign: float, state: FloatArray) -> None:
+def _turn(work: Workspace, pairs: int, k: int, sign: float, state: FloatArray) -> None:
     """From the turning frame to the laboratory at node k, or back if the sign is −1."""
     for n in range(pairs):
         i, j = work.pairs[n, 0], work.pairs[n, 1]
@@ -186,7 +186,7 @@ def _collocate(
     step: float,
     pairs: int,
     allowed: float,
-    work: Work,
+    work: Workspace,
     state: FloatArray,
     out: FloatArray,
 ) -> bool:

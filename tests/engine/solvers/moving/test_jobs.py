@@ -15,7 +15,7 @@ from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.solvers.manybody.hamiltonian import Hamiltonian
 from frozengas.engine.solvers.manybody.system import System
 from frozengas.engine.solvers.moving import single
-from frozengas.engine.solvers.moving.realizations import Realizations
+from frozengas.engine.solvers.moving.realizations import Flights
 from frozengas.engine.spec import model_of, shape_of
 
 CASES = json.loads((Path(__file__).parents[3] / "data" / "moving.json").read_text())
@@ -35,7 +35,7 @@ SMALL = {
 
 def solve(job, realizations=range(1, 2)):
     """Realization 0 would be spot-checked, which takes longer."""
-    return Realizations(job).solve(realizations).values
+    return Flights(job).solve(realizations).values
 
 
 def plain_signal(job, realization):

@@ -9,14 +9,14 @@ from frozengas import Job
 from frozengas.engine.solvers.moving import carriers, many, passes, single
 from frozengas.engine.solvers.moving.dynamics import Pairs
 from frozengas.engine.solvers.moving.flight import Flight
-from frozengas.engine.solvers.moving.realizations import Realizations
+from frozengas.engine.solvers.moving.realizations import Flights
 
 TIGHT = 1e-6  # a tenth of what is promised
 ISOTROPIC = 4 * np.pi**1.5 / 3
 
 
 def solve(job):
-    return Realizations(job).solve(range(1, 2)).values
+    return Flights(job).solve(range(1, 2)).values
 
 
 def grazing(model, miss, pairs, atoms, **sections):

@@ -1,0 +1,189 @@
+"""Moving atoms, on one core: python benchmarks/motion.py [PART ...]
+
+The parts give the tables of docs/methods/motion.md:
+
+peers     SciPy and QuTiP on the product's own clouds. On each, a peer gets the loosest tolerance
+          that keeps the signal right to 1e-5. QuTiP needs the extra `benchmark`.
+slowest   the CPU time of each of 1,000 realizations
+passes    the cost of one ever closer pass
+accuracy  random jobs against the dense method
+rate      how fast the infinite gas and a box approach 1 − exp(−Γt)
+"""
+
+import importlib.util
+import itertools
+import sys
+import time
+from functools import partial
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from speed import duration
+from threadpoolctl import threadpool_limits
+
+import frozengas
+from frozengas import Job, analytic
+from frozengas.engine.solvers.moving.realizations import Flights
+from frozengas.validation.collisions import allowance
+
+ACCURACY = 1e-5
+U, TIME = 4, np.linspace(0, 15, 301)
+JOB = Job(
+    cloud={"atoms": 100, "speed": 0.3}, sweep={"u": U, "detuning": 0, "time": TIME}, run={"seed": 1}
+)
+
+
+def timed(function, *arguments):
+    start = time.process_time()
+    return function(*arguments), time.process_time() - start
+
+
+def own(job):
+    """A function from the number of a realization to its signal, with the kernels loaded."""
+    solver = Flights(job)
+    solver.solve(range(1, 2))
+    return lambda index: solver.solve(range(index, index + 1)).values["signal"][0]
+
+
+def hamiltonian(flight):
+    """H(t) in NumPy, written with care: r² and z² of every pair are parabolas in t."""
+    apart, velocity = (x[:, None] - x for x in (flight.positions, flight.velocities))
+    square = [(apart**2).sum(axis=2), 2 * (apart * velocity).sum(axis=2), (velocity**2).sum(axis=2)]
+    z, rise = apart[..., 2].copy(), velocity[..., 2].copy()
+    weights = np.full(z.shape, U / analytic.coupling_scale())
+    weights[0] = weights[:, 0] = 1 / analytic.coupling_scale()
+    np.fill_diagonal(weights, 0)
+    np.fill_diagonal(square[0], 1)
+
+    def at(t):
+        r2, height = (square[2] * t + square[1]) * t + square[0], z + rise * t
+        return weights * (r2 - 3 * height * height) / (r2 * r2 * np.sqrt(r2))
+
+    return at
+
+
+def with_scipy(method, at, tolerance):
+    def slope(t, state):
+        return -1j * (at(t) @ state.view(float).reshape(-1, 2)).view(complex).ravel()
+
+    start = np.eye(len(at(0)), dtype=complex)[0]
+    found = solve_ivp(slope, TIME[[0, -1]], start, method, TIME, rtol=tolerance, atol=tolerance)
+    return 1 - np.abs(found.y[0]) ** 2
+
+
+def with_qutip(method, at, tolerance):
+    import qutip
+
+    options = {"method": method, "rtol": tolerance, "atol": tolerance, "nsteps": 10**8}
+    start = qutip.basis(len(at(0)), 0)
+    found = qutip.sesolve(lambda t: qutip.Qobj(at(t), copy=False), start, TIME, options=options)
+    return 1 - np.abs([state.full()[0, 0] for state in found.states]) ** 2
+
+
+def peers(clouds=(1, 2, 3)):
+    others = {"`solve_ivp`, DOP853": partial(with_scipy, "DOP853")}
+    if importlib.util.find_spec("qutip"):
+        others |= {f"`sesolve`, {x}": partial(with_qutip, x) for x in ("adams", "vern9")}
+    solve, rows = own(JOB), {name: [] for name in ("`auto`", *others)}
+    for index in clouds:
+        ((_, flight),) = Flights(JOB).flights(index)
+        at = hamiltonian(flight)
+        exact = with_scipy("DOP853", at, 1e-10)
+        signal, seconds = timed(solve, index)
+        rows["`auto`"].append((np.abs(signal - exact).max(), seconds))
+        for name, peer in others.items():
+            for digits in itertools.count(6):
+                signal, seconds = timed(peer, at, 10.0**-digits)
+                if (error := np.abs(signal - exact).max()) <= ACCURACY:
+                    break
+            rows[name].append((error, seconds))
+            print(f"cloud {index}, {name}: tolerance 1e-{digits}", file=sys.stderr, flush=True)
+    print("| Method | Largest error | CPU time of each cloud | Ratio |\n|---|---|---|---|")
+    for name, row in rows.items():
+        errors, seconds = np.transpose(row)
+        ratio = seconds.sum() / np.sum(rows["`auto`"], axis=0)[1]
+        print(
+            f"| {name} | {errors.max():.0e} | {', '.join(map(duration, seconds))} | {ratio:.0f} |"
+        )
+
+
+def slowest(count=1000):
+    print("| Job | Median | Mean | Slowest | Slowest over median |\n|---|---|---|---|---|")
+    solve = own(JOB)
+    seconds = np.array([timed(solve, index)[1] for index in range(count)])
+    figures = np.median(seconds), seconds.mean(), seconds.max()
+    cells = " | ".join(map(duration, figures))
+    print(f"| N = 100, speed 0.3 | {cells} | {figures[2] / figures[0]:.1f} |")
+
+
+def passes():
+    misses = 0.1, 1e-2, 1e-3, 1e-4, 1e-5
+    print(f"| Miss | {' | '.join(f'{miss:g}' for miss in misses)} |\n" + "|---" * 6)
+    for model, atoms in ("sparse", 100), ("rubidium", 7), ("cesium", 5), ("spin", 3):
+        generator, cells = np.random.default_rng(1), []
+        places = atoms ** (1 / 3) * generator.random((atoms + 1, 3))
+        velocities = 0.3 * generator.standard_normal(places.shape)
+        across = np.cross(velocities[1] - velocities[2], generator.standard_normal(3))
+        for miss in misses:
+            places[2] = places[1] + miss * across / np.linalg.norm(across)
+            cloud = {"shape": "fixed", "positions": places - velocities, "velocities": velocities}
+            cloud |= {"primed": 4} if model == "rubidium" else {}
+            solver = Flights(Job(model=model, cloud=cloud, sweep={"u": U, "time": [1, 5]}))
+            if not cells:
+                solver.solve(range(1, 2))
+            cells.append(duration(timed(solver.solve, range(1, 2))[1]))
+        print(f"| `{model}`, {atoms + 1} atoms | {' | '.join(cells)} |", flush=True)
+
+
+def accuracy(count=60):
+    generator, errors = np.random.default_rng(0), {}
+    sizes = {"sparse": (1, 4, 12), "rubidium": (2, 3), "cesium": (3, 4), "spin": (1, 2)}
+    for index in range(1, count + 1):
+
+        def pick(*values):
+            return values[generator.integers(len(values))]
+
+        model, speed = pick("sparse", "sparse", *sizes), pick(1e-4, 0.03, 0.3, 3)
+        cloud = {"shape": pick("box", "sphere"), "atoms": pick(*sizes[model]), "speed": speed}
+        cloud |= {"primed": 2} if model == "rubidium" else {}
+        last = pick(1, 5, 15) / max(1, 5 * speed)
+        sweep = {"u": pick(0, 1, 4), "detuning": pick(0, 2, -20)}
+        sweep["time"] = np.linspace(0, last, pick(2, 31))
+        ramp = {"duration": last / 3, "detuning": [-20, 10]}
+        rf = {"duration": last / 3, "rf_amplitude": 10, "rf_frequency": pick(3, 30)}
+        sections = {"interaction": {"tilt": pick(0, 35)}, **pick({}, {"pulse": [ramp, rf]})}
+        job = Job(model=model, cloud=cloud, sweep=sweep, **sections)
+        tuned, dense = (
+            Flights(x).solve(range(index, index + 1)).values["signal"]
+            for x in (job, job.updated({"run.solver": "syevr"}))
+        )
+        errors.setdefault(model, []).append(np.abs(tuned - dense).max())
+    print("| Model | Jobs | Median difference | Largest |\n|---|---|---|---|")
+    for model, found in errors.items():
+        print(f"| `{model}` | {len(found)} | {np.median(found):.0e} | {max(found):.0e} |")
+
+
+def rate(count=6400):
+    print("| Cloud | Form | Speed | Largest deviation | Allowed there |\n" + "|---" * 5)
+    clouds = {"infinite": {"atoms": "infinite"}, "box of 20": {"shape": "box", "atoms": 20}}
+    for (name, cloud), form, speed in itertools.product(
+        clouds.items(), ("aligned", "isotropic"), (1, 4)
+    ):
+        job = Job(
+            cloud=cloud | {"speed": speed},
+            interaction={"form": form},
+            sweep={"u": 0, "detuning": 0, "time": [0.1, 0.3, 0.6, 1, 2, 3]},
+            run={"realizations": count // (1 + (name == "infinite"))},
+        )
+        result = frozengas.run(job)
+        off = result.signal.ravel() + np.expm1(-analytic.collision_rate(form) * result.time)
+        k = np.abs(off).argmax()
+        found = f"{off[k]:+.3f} ± {result.signal_error.flat[k]:.3f}"
+        print(f"| {name} | {form} | {speed} | {found} | {allowance(job):.3f} |", flush=True)
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        for part in peers, slowest, passes, accuracy, rate:
+            if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+                part()
