@@ -50,7 +50,7 @@ def is_launched() -> bool:
 
 
 def place(job: Job) -> Path:
-    text = job.updated({"run.wall_time": None}).to_toml()
+    text = (job.updated({"run.wall_time": None}) if job.run.wall_time else job).to_toml()
     key = hashlib.sha256(f"{metadata.version('frozengas')}\n{text}".encode()).hexdigest()
     return cache.folder() / f"fit-table-{key[:16]}.h5"
 
@@ -62,23 +62,26 @@ class Runs:
 
     def __call__(self, jobs: Sequence[Job], purpose: str) -> list[Result]:
         """Their complete results. `purpose` is announced if any must be computed."""
-        paths = {job: place(job) for job in jobs}
-        results = {job: kept for job, path in paths.items() if (kept := _complete(job, path))}
-        if missing := [job for job in paths if job not in results]:
+        _heed_signals()
+        paths = [place(job) for job in jobs]
+        wanted = dict(zip(paths, jobs, strict=True))
+        results = {path: kept for path, job in wanted.items() if (kept := _complete(job, path))}
+        if missing := {path: job for path, job in wanted.items() if path not in results}:
             if self.team is None:
                 raise _MissingError
             watcher = runner.Watcher()
             if self.progress:
-                say(f"Computing {purpose}. It is kept for later fits, also if stopped.")
-                watcher = _Progress(missing)
-            for job in missing:
-                with _turn(paths[job]):
-                    is_damaged = paths[job].exists() and _readable(paths[job]) is None
-                    outcome = runner.run(self.team, job, paths[job], is_damaged, watcher)
-                if reason := outcome.stopped_by or stopping.signaled():
-                    raise StoppedError(reason)
-                results[job] = Result(outcome.record)
-        return [results[job] for job in jobs]
+                say(f"Computing {purpose}. It is kept for later fits.")
+                watcher = _Progress([job.run.realizations for job in missing.values()])
+            for path, job in missing.items():
+                with _turn(path):
+                    is_damaged = path.exists() and _readable(path) is None
+                    outcome = runner.run(self.team, job, path, is_damaged, watcher)
+                if outcome.stopped_by:
+                    raise StoppedError(outcome.stopped_by)
+                _heed_signals()
+                results[path] = Result(outcome.record)
+        return [results[path] for path in paths]
 
 
 @dataclass(frozen=True)
@@ -142,18 +145,17 @@ def serve(order: Path) -> None:
 class _Progress(Progress):
     """One bar for all the runs of a table."""
 
-    def __init__(self, jobs: Sequence[Job]) -> None:
+    def __init__(self, counts: Sequence[int]) -> None:
         super().__init__()
-        self._jobs, self._begun, self._done = jobs, 0, 0
+        self._counts, self._begun, self._done = counts, 0, 0
 
     def begin(self, record: Record, ranks: int) -> None:
-        self._done = sum(job.run.realizations for job in self._jobs[: self._jobs.index(record.job)])
-        if len(self._jobs) == 1:
+        self._done, total = sum(self._counts[: self._begun]), sum(self._counts)
+        if len(self._counts) == 1:
             super().begin(record, ranks)
         elif not self._begun:
-            total = sum(job.run.realizations for job in self._jobs)
-            self.start(total, self._done + record.tally.count)
-            runs = f"{len(self._jobs)} jobs, with {total:,} realizations in all"
+            self.start(total, record.tally.count)
+            runs = f"{len(self._counts)} jobs, with {total:,} realizations in all"
             say(f"Running {runs}, on {counted(ranks, 'rank')}.")
         self._begun += 1
 
@@ -169,8 +171,7 @@ def _turn(path: Path) -> Iterator[None]:
         try:
             lock.acquire(timeout=wait)
         except Timeout:
-            if reason := stopping.signaled():
-                raise StoppedError(reason) from None
+            _heed_signals()
             if not wait:
                 say(f"Another fit is computing {path}. Waiting for it.")
             wait = _PATIENCE
@@ -180,6 +181,11 @@ def _turn(path: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def _heed_signals() -> None:
+    if reason := stopping.signaled():
+        raise StoppedError(reason)
 
 
 def _readable(path: Path) -> Result | None:

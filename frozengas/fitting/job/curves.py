@@ -1,7 +1,7 @@
 """The curves of an experiment, for any density, shift and broadening within a table."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from frozengas.fitting.data import Data
 from frozengas.fitting.job.descent import Descent
 from frozengas.fitting.job.experiment import Experiment
 from frozengas.fitting.job.offsets import Offsets
-from frozengas.fitting.job.sheets import Sheet, every_second
+from frozengas.fitting.job.sheets import Sheet
 from frozengas.fitting.replicas import BIAS, distortions
 from frozengas.fitting.splines import Projection, spline_counts
 
@@ -51,26 +51,26 @@ class JobCurves(Curves):
             Parameter("shift", unit, offsets.step),
             Parameter("broadening", unit, offsets.step),
         )
-        self._smooth = self._best_projection()
+        self._smooth, self._weight = self._best_projection()
         self._planes: dict[tuple[int, bytes], FloatArray] = {}
 
     def __call__(self, values: Values, x: FloatArray, file: int = 0) -> FloatArray:
-        shares = _shares(self._smooth, values["density"])
-        return shares @ self._nodes(values, x, file, self._sheets[file])[..., 0]
+        return _shares(self._smooth, values["density"]) @ self._nodes(values, x, file)[..., 0]
 
     def errors(self, values: Values, x: FloatArray, file: int = 0) -> dict[str, FloatArray]:
-        density, sheets = values["density"], self._sheets[file]
+        density, count = values["density"], len(self._densities)
         shares = _shares(self._smooth, density)
-        nodes = self._nodes(values, x, file, sheets, slice(None))
+        nodes = self._nodes(values, x, file, layers=slice(None))
         layers = np.tensordot(shares, nodes, 1).T
-        curve, kept = layers[0], every_second(len(sheets))
-        sparser = self._projection(self._densities[kept], len(self._smooth.to_coefficients))
-        thinned = self._nodes(values, x, file, [sheet.thinned() for sheet in sheets])
+        curve, kept = layers[0], np.union1d(np.arange(0, count, 1 + (count > 4)), [count - 1])
+        splines = len(self._smooth.to_coefficients)
+        sparser = Projection(self._densities[kept], _KNEE, splines, self._weight[kept])
+        thinned = _shares(sparser, density) @ nodes[kept, :, 0]
+        quintic = shares @ self._nodes(values, x, file, degree=5)[..., 0]
         return {
             NOISE: layers[1:],
-            COARSE: (_shares(sparser, density) @ nodes[kept, :, 0] - curve)[None]
-            / GAIN_PER_HALVING,
-            "grid": (shares @ thinned[..., 0] - curve)[None] / GAIN_PER_HALVING,
+            COARSE: (thinned - curve)[None] / GAIN_PER_HALVING,
+            "grid": (quintic - curve)[None],
             BIAS: distortions(curve, self._top(values), self._bias),
         }
 
@@ -94,18 +94,11 @@ class JobCurves(Curves):
         tuned, time = course.points(x)
         return [offsets[:, None], self._experiment.detuning(course, tuned, offsets[:, None]), time]
 
-    def _nodes(
-        self,
-        values: Values,
-        x: FloatArray,
-        file: int,
-        sheets: Sequence[Sheet],
-        layers: slice = slice(1),
-    ) -> FloatArray:
+    def _nodes(self, values: Values, x: FloatArray, file: int, **how: Any) -> FloatArray:
         """The shifted and broadened curves, with the axes (density, x, layer)."""
         places, weights = self._offsets.weights(values["shift"], values["broadening"])
         points = self._points(x, file, self._offsets.nodes[places])
-        return np.stack([np.tensordot(weights, s(*points, layers=layers), 1) for s in sheets])
+        return np.stack([np.tensordot(weights, s(*points, **how), 1) for s in self._sheets[file]])
 
     def _plane(self, x: FloatArray, file: int) -> FloatArray:
         """With the axes (offset, spline in the density, x)."""
@@ -115,8 +108,8 @@ class JobCurves(Curves):
             self._planes[key] = self._smooth.to_coefficients @ nodes
         return self._planes[key]
 
-    def _best_projection(self) -> Projection:
-        """The knots with the least expected squared error, by Mallows's Cₚ."""
+    def _best_projection(self) -> tuple[Projection, FloatArray]:
+        """The knots with the least expected squared error, by Mallows's Cₚ, and the weights."""
         shift, parts = float(np.clip(0, *self._offsets.limits["shift"])), []
         for file, course in enumerate(self._experiment.courses):
             points = self._points(_some(course.x), file, np.array([shift]))
@@ -132,11 +125,9 @@ class JobCurves(Curves):
             return float(misfit + 2 * np.sum((basis.T @ noise) ** 2))
 
         counts = spline_counts(len(weight), _FEWEST_SPLINES)
-        return min((Projection(self._densities, _KNEE, n, weight) for n in counts), key=risk)
-
-    @staticmethod
-    def _projection(densities: FloatArray, count: int) -> Projection:
-        return Projection(densities, _KNEE, count, np.ones(len(densities)))
+        return min(
+            (Projection(self._densities, _KNEE, n, weight) for n in counts), key=risk
+        ), weight
 
 
 def _some(x: FloatArray) -> FloatArray:

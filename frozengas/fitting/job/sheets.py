@@ -1,7 +1,7 @@
 """The runs that a fit needs, and from them the signal at each density as a smooth function."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,7 +34,7 @@ class Table:
 
 
 class Sheet:
-    """The signal at one density, by cubic splines in the offset, the detuning and the time.
+    """The signal at one density, by splines in the offset, the detuning and the time.
 
     `layers` has those axes, and a last one: the mean, and then the rows of its Monte Carlo error.
     """
@@ -42,7 +42,9 @@ class Sheet:
     def __init__(self, axes: list[FloatArray], layers: FloatArray) -> None:
         self._axes, self._layers = axes, layers
 
-    def __call__(self, *points: FloatArray, layers: slice = slice(1)) -> FloatArray:
+    def __call__(
+        self, *points: FloatArray, layers: slice = slice(1), degree: int = 3
+    ) -> FloatArray:
         """Outside the axes, it keeps the value at their ends."""
         knots: list[FloatArray] = []
         values, degrees, inside = self._layers[..., layers], [], []
@@ -50,7 +52,9 @@ class Sheet:
             if len(axis) == 1:
                 values = values.squeeze(len(knots))
                 continue
-            spline = make_interp_spline(axis, values, min(3, len(axis) - 1), axis=len(knots))
+            k = min(degree, len(axis) - 1)
+            ends = np.repeat(axis[[0, -1]], k + 1) if len(axis) == k + 1 else None
+            spline = make_interp_spline(axis, values, k, ends, axis=len(knots))
             values = np.moveaxis(spline.c, 0, len(knots))
             knots.append(spline.t)
             degrees.append(spline.k)
@@ -58,17 +62,6 @@ class Sheet:
         if not knots:
             return np.broadcast_to(values, (*x.shape, len(values)))
         return NdBSpline(tuple(knots), values, tuple(degrees))(np.stack(inside, axis=-1))
-
-    def thinned(self) -> "Sheet":
-        """With every second node of the longer axes."""
-        kept = [every_second(len(axis)) for axis in self._axes]
-        axes = [axis[places] for axis, places in zip(self._axes, kept, strict=True)]
-        return Sheet(axes, self._layers[np.ix_(*kept)])
-
-
-def every_second(count: int) -> np.ndarray:
-    """With both ends. Of fewer than five, all."""
-    return np.union1d(np.arange(0, count, 1 + (count >= 5)), [count - 1])
 
 
 def is_one_run(experiment: Experiment, course: Course) -> bool:
@@ -80,8 +73,8 @@ def is_one_run(experiment: Experiment, course: Course) -> bool:
 
 def plan(
     experiment: Experiment, course: Course, offsets: Offsets, table: Table
-) -> tuple[list[Job], Callable[[Mapping[Job, Result]], list[Sheet]]]:
-    """The jobs for one file, and the function that turns their results into its sheets."""
+) -> tuple[list[Job], Callable[[Iterator[Result]], list[Sheet]]]:
+    """The jobs for one file, and the function that takes their results for its sheets."""
     densities, moves = np.array(table.densities), np.array(table.offsets)
     if is_one_run(experiment, course) and len(densities) > 1:
         shares = densities / densities[-1]
@@ -89,8 +82,8 @@ def plan(
         time = course.duration * (shares if course.is_scan else _early_times(course, shares[0]))
         job = experiment.job_at(densities[-1], 0.0, detuning, time, table.realizations)
 
-        def rescaled(results: Mapping[Job, Result]) -> list[Sheet]:
-            layers = _layers(results[job])[None]
+        def rescaled(results: Iterator[Result]) -> list[Sheet]:
+            layers = _layers(next(results))[None]
             kept = [slice(k, k + 1) if course.is_scan else slice(None) for k in range(len(shares))]
             return [
                 Sheet([moves, detuning * share, time[at] / share], layers[:, :, at])
@@ -102,13 +95,14 @@ def plan(
     time = np.unique(course.points(course.x)[1])
     time = time[np.unique(np.linspace(0, len(time) - 1, _MOST_TIMES).round().astype(int))]
     grids = [_detunings(experiment, course, offsets, density, 1.0) for density in densities]
-    rows = [
-        [experiment.job_at(density, move, grid, time, table.realizations) for move in moves]
+    jobs = [
+        experiment.job_at(density, move, grid, time, table.realizations)
         for density, grid in zip(densities, grids, strict=True)
+        for move in moves
     ]
-    return [job for row in rows for job in row], lambda results: [
-        Sheet([moves, grid, time], np.stack([_layers(results[job]) for job in row]))
-        for grid, row in zip(grids, rows, strict=True)
+    return jobs, lambda results: [
+        Sheet([moves, grid, time], np.stack([_layers(next(results)) for _ in moves]))
+        for grid in grids
     ]
 
 

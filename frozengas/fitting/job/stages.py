@@ -11,7 +11,6 @@ import numpy as np
 
 from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.engine.errors import InputError
-from frozengas.engine.job.job import Job
 from frozengas.engine.runs import preflight
 from frozengas.engine.solvers import plan_of
 from frozengas.engine.spec import is_random
@@ -71,7 +70,7 @@ class Stages:
             low, steps = high - 3.0, 6
         else:
             low, high, steps = round(2 * center) / 2 - 1, round(2 * center) / 2 + 1, 2
-        steps *= 1 if is_random(self._experiment.job) else 8
+        steps *= 1 if is_random(self._experiment.job) else 2
         table = self._table(low, high, steps, self._moves(found), self._pilot)
         is_pilot = not self._is_one_run  # many runs are dear, so their range is settled first
         if not is_pilot:
@@ -99,18 +98,18 @@ class Stages:
             math.floor(self._guess) - _ROUGH_OCTAVES,
             math.ceil(self._guess) + _ROUGH_OCTAVES,
         )
-        steps = 4 if self._is_one_run else 1 if is_random(self._experiment.job) else 8
+        steps = 4 if self._is_one_run else 1 if is_random(self._experiment.job) else 4
         high = low + 1
         while True:
             high += 1
-            budget = 3 * self._work(high)
-            while high < last and self._work(high + 1) <= budget:
+            budget, most = 3 * self._work(high), last if self._is_one_run else min(high + 1, last)
+            while high < most and self._work(high + 1) <= budget:
                 high += 1
             table = self._table(low, high, steps, self._moves(None), self._pilot)
             found = self._fit(table, "a rough table")
             room = high - math.log2(found.estimates["density"].high)
             # A poor fit may be a false minimum, with the true one higher up.
-            is_inside = room > 2 and high > self._guess if found.warnings else room > 0.7
+            is_inside = room > 2 and high > self._guess if found.warnings else room > 1
             if is_inside or high >= min(last, self._ceiling) or "density" in self._fixed:
                 return found
 
@@ -172,17 +171,13 @@ class Stages:
         """The parameter whose interval steers the stages."""
         return [name for name in ("density", "shift", "broadening") if name not in self._fixed][:1]
 
-    def _jobs(self, table: Table) -> list[Job]:
-        return [
-            job
-            for course in self._experiment.courses
-            for job in sheets.plan(self._experiment, course, self._offsets, table)[0]
-        ]
-
     def _work(self, place: float) -> float:
         """Of the runs at one density. It is infinite if they cannot be done."""
         try:
-            jobs = self._jobs(Table((2.0**place,), (0.0,), self._pilot))
+            experiment, table = self._experiment, Table((2.0**place,), (0.0,), self._pilot)
+            jobs = [
+                sheets.plan(experiment, c, self._offsets, table)[0][0] for c in experiment.courses
+            ]
             preflight.check_packing(jobs[0])
             return sum(plan_of(job).work for job in jobs)
         except InputError as error:
@@ -195,8 +190,7 @@ class Stages:
         jobs = [job for jobs, _ in plans for job in jobs]
         span = " to ".join(dict.fromkeys(f"{n:.2g}" for n in densities[[0, -1]]))
         self.results = self._runs(jobs, f"{kind} for {span} cm⁻³")
-        results = dict(zip(jobs, self.results, strict=True))
-        bias = max(map(replicas.bias, self.results))
+        results, bias = iter(self.results), max(map(replicas.bias, self.results))
         curves = JobCurves(
             experiment, self._offsets, densities, [read(results) for _, read in plans], bias
         )
