@@ -14,7 +14,7 @@ from frozengas.engine.solvers.sparse import checks
 from frozengas.engine.solvers.sparse.direct import solve_directly
 from frozengas.engine.solvers.sparse.planning import plan
 from frozengas.engine.solvers.sparse.problem import Problem
-from frozengas.engine.solvers.sparse.solver import Solver
+from frozengas.engine.solvers.sparse.solver import CloudSolver
 
 # atoms, u, last time, clouds, and the distance of a pair that is put into each
 CASES = [
@@ -31,7 +31,7 @@ CASES = [
 def measure(atoms, u, last, count, pair):
     time = np.linspace(0, last, 101)
     problem = Problem(atoms, "aligned", 0.0, np.array([u], float), np.zeros(1), time, "auto")
-    solver, generator = Solver(problem), np.random.default_rng(0)
+    solver, generator = CloudSolver(problem), np.random.default_rng(0)
     differences, shares, closest = [], [], []
 
     def record(check, what, size, allowed, time):

@@ -16,7 +16,7 @@ from frozengas.engine.clouds.sampler import Sampler
 from frozengas.engine.kernels.vectors import WIDTH, fold, view
 from frozengas.engine.solvers.sparse import reductions
 from frozengas.engine.solvers.sparse.kernels import phases, ql
-from frozengas.engine.solvers.sparse.solver import Solver
+from frozengas.engine.solvers.sparse.solver import CloudSolver
 from frozengas.engine.sums.tally import Tally
 
 STAGES = [
@@ -25,7 +25,7 @@ STAGES = [
     ("Reduction", reductions.OneByOne, "reduce"),
     ("Levels", ql, "diagonalize"),
     ("Phases", phases, "amplitudes"),
-    ("Spot checks", Solver, "_check"),
+    ("Spot checks", CloudSolver, "_check"),
     ("Exact sums", Tally, "add_batch"),
 ]
 BUSY = 8 * WIDTH  # independent lanes, enough to hide the latency of a multiply-add

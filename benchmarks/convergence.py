@@ -20,7 +20,7 @@ from frozengas import Job
 from frozengas.engine.clouds.sampler import Sampler
 from frozengas.engine.solvers.sparse.planning import plan
 from frozengas.engine.solvers.sparse.problem import Problem
-from frozengas.engine.solvers.sparse.solver import Solver
+from frozengas.engine.solvers.sparse.solver import CloudSolver
 from frozengas.engine.spec import shape_of
 
 DETUNING = np.array([-8.0, -4, 0, 4, 8])
@@ -51,7 +51,7 @@ def step(u, last, atoms, pairs):
         Problem(n, "aligned", 0.0, np.array([float(u)]), DETUNING, times(last), "auto")
         for n in (atoms, 2 * atoms)
     ]
-    small, large = map(Solver, problems)
+    small, large = map(CloudSolver, problems)
     batch = min(plan(problem).batch for problem in problems)
     signals, gains = [], []
     for start in range(0, pairs, batch):

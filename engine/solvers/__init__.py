@@ -13,8 +13,7 @@ SOLVERS: list[Solver] = [
     sparse.SOLVER,
     gas.SOLVER,
     manybody.SOLVER,
-    pulsed.SPARSE,
-    pulsed.MANY_BODY,
+    *pulsed.SOLVERS,
     *moving.SOLVERS,  # last, as they would take frozen atoms too
     wigner.SOLVER,
 ]

@@ -1,6 +1,7 @@
 """The boxes, the routes and the checks of an infinite gas, and what they cost."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from frozengas.engine.solvers.contract import Plan
@@ -16,7 +17,17 @@ _CALL_BYTES = 3e6
 
 
 @dataclass(frozen=True)
-class Layout:
+class Prices:
+    """Nanoseconds for one point of one probe. A pulse has others."""
+
+    added: Callable[[int], float] | None = None
+    """To a chain of so many sites. If given, every probe gets its chain."""
+    direct: Callable[[Problem], float] = costs.dense
+    check: Callable[[Problem], float] = costs.dense
+
+
+@dataclass(frozen=True)
+class Scheme:
     """All that a realization is made of."""
 
     parts: list[sizes.Part]
@@ -24,23 +35,25 @@ class Layout:
     """Of one probe in each box, at its highest density."""
     routes: dict[sizes.Part, list[routes.Route]] | None
     """For each u; None if the direct method solves every probe."""
+    prices: Prices
 
     @classmethod
-    def of(cls, spec: Spec, chain_cost: float | None = None) -> "Layout":
-        """With a `chain_cost`, a factor on the cost of a point, every probe gets its chain."""
-        parts = sizes.parts(spec)
+    def of(cls, spec: Spec, prices: Prices | None = None) -> "Scheme":
+        parts, prices = sizes.parts(spec), prices or Prices()
         first = Problem.of(changed(spec, cloud={"atoms": parts[0].atoms}))
         problems = {x: replace(first, atoms=x.atoms, density=x.density[1]) for x in parts}
         if first.solver == "syevr" or is_extreme(first):
-            return cls(parts, problems, None)
+            return cls(parts, problems, None, prices)
 
         def route(part: sizes.Part, u: float) -> routes.Route:
             problem = problems[part].without_spectrum()
-            if chain_cost is None:
+            if prices.added is None:
                 return routes.choose(problem, part.probes, u)
-            return routes.by_chains(problem, part.probes, u, chain_cost)
+            return routes.by_chains(
+                problem, part.probes, u, prices.added(problem.expected_sites(u))
+            )
 
-        return cls(parts, problems, {x: [route(x, u) for u in first.u] for x in problems})
+        return cls(parts, problems, {x: [route(x, u) for u in first.u] for x in problems}, prices)
 
     @property
     def cost(self) -> float:
@@ -50,13 +63,14 @@ class Layout:
     def _cost(self, part: sizes.Part) -> float:
         problem = self.problems[part]
         if self.routes is None:
-            return part.probes * len(problem.u) * len(problem.detuning) * costs.dense(problem)
+            points = part.probes * len(problem.u) * len(problem.detuning)
+            return points * self.prices.direct(problem)
         spectra = routes.spectra(problem, part.probes)
         return routes.diagonalization(part.atoms) + sum(x.cost + spectra for x in self.routes[part])
 
     @property
     def check_cost(self) -> float:
-        return sum(costs.dense(self.problems[part]) for part in self.parts) / len(self.parts)
+        return sum(self.prices.check(self.problems[x]) for x in self.parts) / len(self.parts)
 
     @property
     def check_period(self) -> int:
@@ -64,20 +78,20 @@ class Layout:
         return int(self.check_cost / (_CHECK_SHARE * self.cost)) | 1
 
 
-def plan(spec: Spec, chain_cost: float | None = None) -> Plan:
-    """Raises `InputError` for a job beyond reach. See `Layout.of` for `chain_cost`."""
-    layout = Layout.of(spec, chain_cost)
-    largest = layout.parts[0]
-    problem, cost = layout.problems[largest], layout.cost
+def plan(spec: Spec, prices: Prices | None = None) -> Plan:
+    """Raises `InputError` for a job beyond reach."""
+    scheme = Scheme.of(spec, prices)
+    largest = scheme.parts[0]
+    problem, cost = scheme.problems[largest], scheme.cost
     shapes = problem.shapes()
     output = 8 * sum(map(math.prod, shapes.values()))
     batch = int(max(1, min(_CALL_NANOSECONDS / cost, _CALL_BYTES / output)))
     memory: float = (batch + 1) * output + costs.dense_memory(problem)
     method, check = "syevr", "none"
-    if layout.routes is not None:
+    if scheme.routes is not None:
         method, check = "probes", "syevr"
-        cost += layout.check_cost / layout.check_period
-        contours = {x.window: x.memory for some in layout.routes.values() for x in some}
+        cost += scheme.check_cost / scheme.check_period
+        contours = {x.window: x.memory for some in scheme.routes.values() for x in some}
         spectra = 32 * largest.probes * math.prod(shapes.get("spectrum", (0, 0, 0))[2:])
         memory += sum(contours.values()) + spectra + 80 * output / len(problem.u)
     facts: dict[str, str | float] = {

@@ -37,12 +37,12 @@ def spectra(problem: Problem, probes: int) -> float:
     return frequencies and 2e4 * probes + frequencies * each
 
 
-def by_chains(problem: Problem, probes: float, u: float, factor: float = 1.0) -> Route:
-    """`factor` multiplies the cost of a point."""
+def by_chains(problem: Problem, probes: float, u: float, added: float = 0.0) -> Route:
+    """`added` is what a point costs beyond its levels and its sums."""
     sites, points = problem.expected_sites(u), probes * len(problem.detuning)
     building = (probes + _LANES / 2) * problem.atoms * sites
-    point = 2.6 * sites**2 + (0.3 * sites + 15) * len(problem.time)
-    return Route(None, 1e5 + building + factor * (points + _LANES / 2) * point)
+    point = 2.6 * sites**2 + (0.3 * sites + 15) * len(problem.time) + added
+    return Route(None, 1e5 + building + (points + _LANES / 2) * point)
 
 
 def choose(problem: Problem, probes: int, u: float) -> Route:

@@ -12,7 +12,7 @@ from frozengas.engine.kernels.couplings import coupling_law
 from frozengas.engine.solvers.contract import Batch
 from frozengas.engine.solvers.gas.box import BoxSolver, Chains, Piece
 from frozengas.engine.solvers.gas.contour import Contour
-from frozengas.engine.solvers.gas.planning import Layout
+from frozengas.engine.solvers.gas.planning import Prices, Scheme
 from frozengas.engine.solvers.gas.probes import Probes
 from frozengas.engine.solvers.gas.sizes import Part
 from frozengas.engine.solvers.sparse.chains import ChainSolver
@@ -39,21 +39,22 @@ class Methods:
     direct: Callable[[Problem, FloatArray, Values], None] = solve_directly
     check: Callable[[Problem, FloatArray, float, float, Values, str], float] | None = _against_syevr
     """Returns the largest difference, or raises `RunError`."""
+    prices: Prices | None = None
 
 
 class GasSolver:
     def __init__(self, spec: Spec, methods: Methods | None = None) -> None:
-        """With `methods` of its own, every probe gets its chain."""
-        self._layout = layout = Layout.of(spec, methods and 1.0)
-        self._methods, self._period = methods or Methods(), layout.check_period
+        self._methods = methods or Methods()
+        self._scheme = scheme = Scheme.of(spec, self._methods.prices)
+        self._period = scheme.check_period
         self._gas, self._streams = Gas(shape_of(spec), spec.run.seed), Streams(spec.run.seed)
-        chosen = layout.routes or {}
+        chosen = scheme.routes or {}
         windows = {route.window for routes in chosen.values() for route in routes}
         contours = {window: window and Contour(window, spec.time) for window in windows}
         self._solvers = {
             part: [
                 BoxSolver(
-                    replace(layout.problems[part], u=np.array([u])),
+                    replace(scheme.problems[part], u=np.array([u])),
                     part.probes,
                     contours[route.window],
                     self._methods.chains,
@@ -64,8 +65,8 @@ class GasSolver:
         }
 
     def solve(self, realizations: range) -> Batch:
-        parts = self._layout.parts
-        problem = self._layout.problems[parts[0]]
+        parts = self._scheme.parts
+        problem = self._scheme.problems[parts[0]]
         values = {name: np.zeros((len(realizations), *x)) for name, x in problem.shapes().items()}
         differences = []
         for r, realization in enumerate(realizations):
@@ -82,7 +83,7 @@ class GasSolver:
     def _densities(self, realization: int) -> Iterator[float]:
         """For each box, the density at an atom of a Gaussian that lies within its shell."""
         generator = self._streams.open(realization, Streams.DENSITY)
-        for part in self._layout.parts:
+        for part in self._scheme.parts:
             low, high = part.density
             density = 0.0 if low < high else high
             while not (density and low <= density <= high):
@@ -93,11 +94,11 @@ class GasSolver:
         self, realization: int, k: int, density: float, sums: Values, check: int | None
     ) -> list[float]:
         """Add box k to the sums. Unless `check` is None, it picks a probe and a point to check."""
-        part = self._layout.parts[k]
+        part = self._scheme.parts[k]
         cloud, period = self._gas.box(
-            realization * len(self._layout.parts) + k, part.atoms, density=density
+            realization * len(self._scheme.parts) + k, part.atoms, density=density
         )
-        problem = replace(self._layout.problems[part], period=period)
+        problem = replace(self._scheme.problems[part], period=period)
         place = f"realization {realization}"
         # Backward through the points: sweeps tend to start at u = 0, which tests the least.
         probe, point = (check or 0) % part.probes, -1 - (check or 0)
@@ -108,7 +109,7 @@ class GasSolver:
                 sums[name][i] += part.weight / part.probes * value[:, 0].sum(axis=0)
                 if check is not None and i == row and probe in which:
                     found[name] = value[which == probe][0, 0, j]
-        if not found or self._layout.routes is None or self._methods.check is None:
+        if not found or self._scheme.routes is None or self._methods.check is None:
             return []
         u, detuning = problem.u[row], problem.detuning[j]
         place += f" at u = {u:g}, detuning = {detuning:g}"
@@ -118,7 +119,7 @@ class GasSolver:
         self, part: Part, problem: Problem, cloud: FloatArray, place: str
     ) -> Iterator[tuple[int, Piece]]:
         """Each with the index of its u."""
-        if self._layout.routes is not None:
+        if self._scheme.routes is not None:
             probes = Probes(cloud, part.probes, coupling_law(*problem.interaction))
             for i, solver in enumerate(self._solvers[part]):
                 yield from ((i, piece) for piece in solver.pieces(probes, place))

@@ -16,7 +16,7 @@ def _plan(spec: Spec) -> Plan:
 
 
 def _build(spec: Spec) -> Solve:
-    from frozengas.engine.solvers.sparse.solver import Solver as CloudSolver
+    from frozengas.engine.solvers.sparse.solver import CloudSolver
 
     sampler, solver = Sampler(shape_of(spec), spec.run.seed), CloudSolver(Problem.of(spec))
 

@@ -20,7 +20,7 @@ _CLOUD_LANES, _CHAIN_LANES = 8, 32
 
 
 @dataclass(frozen=True)
-class Plan:
+class Approach:
     """How a problem is solved."""
 
     method: str  # "householder", "lanczos", "dsytrd" or "syevr"
@@ -31,14 +31,14 @@ class Plan:
     check_period: int = 1  # realizations from one check to the next
 
 
-def plan(problem: Problem) -> Plan:
+def plan(problem: Problem) -> Approach:
     """Choose the method from the problem alone, so that every rank chooses the same."""
     points = len(problem.u) * len(problem.detuning)
     output = 8 * sum(math.prod(shape) for shape in problem.shapes().values())
     if problem.solver == "syevr" or is_extreme(problem):
         cost = points * costs.dense(problem)
         batch = _batch(cost, output, _CHAIN_LANES)
-        return Plan("syevr", "none", batch, batch * output + costs.dense_memory(problem), cost)
+        return Approach("syevr", "none", batch, batch * output + costs.dense_memory(problem), cost)
 
     reductions = costs.reductions(problem)
     method = min(reductions, key=reductions.__getitem__)
@@ -53,7 +53,7 @@ def plan(problem: Problem) -> Plan:
         check, check_cost = "syevr", costs.dense(problem)
         memory += costs.dense_memory(problem)
     period = int(check_cost / (_CHECK_SHARE * cost)) | 1  # odd: it visits every group
-    return Plan(method, check, batch, memory, cost + check_cost / period, period)
+    return Approach(method, check, batch, memory, cost + check_cost / period, period)
 
 
 def is_extreme(problem: Problem) -> bool:
@@ -76,3 +76,6 @@ def _batch(cost: float, output: int, points: int) -> int:
     fills_lanes = min(_CHAIN_LANES / points, _LONGEST_CALL_NANOSECONDS / cost)
     batch = int(max(1, min(max(_CALL_NANOSECONDS / cost, fills_lanes), _CALL_BYTES / output, 128)))
     return batch if batch < _CLOUD_LANES else batch - batch % _CLOUD_LANES
+
+
+Plan = Approach

@@ -89,7 +89,7 @@ class Dsytrd(OneByOne):
         return basis.T @ states
 
 
-class Lanczos(OneByOne):
+class PackedLanczos(OneByOne):
     """The start of the chain of a large cloud: as much as the problem's horizon needs."""
 
     def __init__(self, problem: Problem) -> None:
@@ -131,8 +131,9 @@ class Lanczos(OneByOne):
         return result
 
 
-REDUCTIONS: dict[str, type[Householder | Dsytrd | Lanczos]] = {
+REDUCTIONS: dict[str, type[Householder | Dsytrd | PackedLanczos]] = {
     "householder": Householder,
     "dsytrd": Dsytrd,
-    "lanczos": Lanczos,
+    "lanczos": PackedLanczos,
 }
+Lanczos = PackedLanczos

@@ -11,7 +11,7 @@ from frozengas.engine.solvers.sparse.chains import ChainSolver
 from frozengas.engine.solvers.sparse.checks import SpotCheck
 from frozengas.engine.solvers.sparse.direct import Values, solve_directly
 from frozengas.engine.solvers.sparse.localization import localize
-from frozengas.engine.solvers.sparse.planning import Plan, plan
+from frozengas.engine.solvers.sparse.planning import Approach, plan
 from frozengas.engine.solvers.sparse.problem import Problem
 from frozengas.engine.solvers.sparse.reductions import REDUCTIONS, OneByOne
 
@@ -25,13 +25,13 @@ class Solution:
     largest_difference: float
 
 
-class Solver:
+class CloudSolver:
     """Solves one problem for batch after batch of clouds.
 
     The bits of a realization depend on its positions alone, not on the rest of its batch.
     """
 
-    def __init__(self, problem: Problem, chosen: Plan | None = None) -> None:
+    def __init__(self, problem: Problem, chosen: Approach | None = None) -> None:
         self._problem, self._plan = problem, chosen or plan(problem)
         batch = self._plan.batch
         self._values = {name: aligned(batch, *shape) for name, shape in problem.shapes().items()}

@@ -7,7 +7,7 @@ import pytest
 
 from frozengas.engine.solvers.sparse.planning import plan
 from frozengas.engine.solvers.sparse.problem import Problem
-from frozengas.engine.solvers.sparse.solver import Solver
+from frozengas.engine.solvers.sparse.solver import CloudSolver
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +34,7 @@ def gas():
 def make_solver():
     def make(problem, method, batch=1, check="syevr", period=10**9):
         forced = {"method": method, "batch": batch, "check": check, "check_period": period}
-        return Solver(problem, replace(plan(problem), **forced))
+        return CloudSolver(problem, replace(plan(problem), **forced))
 
     return make
 

@@ -9,7 +9,7 @@ import pytest
 from frozengas import Job
 from frozengas.engine.solvers import plan_of
 from frozengas.engine.solvers.sparse.planning import plan
-from frozengas.engine.solvers.sparse.solver import Solver
+from frozengas.engine.solvers.sparse.solver import CloudSolver
 
 NARROW = {"frequency": [0, 1], "broadening": [1e-3]}
 
@@ -56,10 +56,12 @@ def test_the_memory_estimate_covers_the_real_peak(make_problem, gas, atoms, grid
     problem = make_problem(atoms, **grids)
     chosen = plan(problem)
     count = chosen.batch if atoms == 100 else 1
-    Solver(make_problem(5, **grids), chosen).solve(gas(5), np.ones(1, int))  # loads the kernels
+    CloudSolver(make_problem(5, **grids), chosen).solve(
+        gas(5), np.ones(1, int)
+    )  # loads the kernels
     tracemalloc.start()
     try:
-        Solver(problem).solve(gas(atoms, count), np.arange(count))
+        CloudSolver(problem).solve(gas(atoms, count), np.arange(count))
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

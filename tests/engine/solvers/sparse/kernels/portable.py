@@ -10,7 +10,7 @@ from frozengas.engine.kernels import vectors
 from frozengas.engine.solvers.sparse.kernels import householder, lanczos, packed, phases, ql
 from frozengas.engine.solvers.sparse.planning import plan
 from frozengas.engine.solvers.sparse.problem import Problem
-from frozengas.engine.solvers.sparse.solver import Solver
+from frozengas.engine.solvers.sparse.solver import CloudSolver
 
 HOT = [
     householder._update_and_multiply,
@@ -27,7 +27,7 @@ def differences():
     clouds = np.random.default_rng(0).uniform(0, 3.3, (9, 38, 3))
 
     def signal(method):
-        solver = Solver(problem, replace(plan(problem), method=method, batch=9))
+        solver = CloudSolver(problem, replace(plan(problem), method=method, batch=9))
         return solver.solve(clouds, np.arange(9)).values["signal"]
 
     return {x: np.abs(signal(x) - signal("syevr")).max() for x in ("householder", "lanczos")}
