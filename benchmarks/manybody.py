@@ -21,7 +21,7 @@ from frozengas.engine.clouds.sampler import Sampler
 from frozengas.engine.kernels.couplings import couplings
 from frozengas.engine.runs import preflight
 from frozengas.engine.solvers import plan_of
-from frozengas.engine.solvers.manybody.realizations import Realizations
+from frozengas.engine.solvers.manybody.realizations import ManyBodySolver
 from frozengas.engine.spec import shape_of
 
 U, W = 4.0, 0.25
@@ -64,7 +64,7 @@ class Product:
     def __init__(self, times):
         self.job = job_of("rubidium", {"atoms": ATOMS, "primed": ATOMS}, times)
         self.sampler = Sampler(shape_of(self.job), self.job.run.seed)
-        self.model = Realizations(self.job)
+        self.model = ManyBodySolver(self.job)
         self.solve(0)  # loads the kernels
 
     def solve(self, realization, method="propagate"):

@@ -11,9 +11,9 @@ from frozengas.engine.spec import EXACT, Spec
 
 
 def _build(spec: Spec) -> Solve:
-    from frozengas.engine.solvers.manybody.realizations import Realizations
+    from frozengas.engine.solvers.manybody.realizations import ManyBodySolver
 
-    return Realizations(spec).solve
+    return ManyBodySolver(spec).solve
 
 
 SOLVER = Solver(EXACT, Need.MANY_BODY, plan, _build)

@@ -20,7 +20,7 @@ from frozengas.engine.solvers.manybody.hamiltonian import (
 )
 
 
-class Lanczos:
+class Recurrence:
     """The vectors that grow from `start`, and the tridiagonal matrix T of their α and β."""
 
     def __init__(self, hamiltonian: Hamiltonian, start: Amplitudes) -> None:

@@ -15,7 +15,7 @@ from frozengas.engine.errors import RunError
 from frozengas.engine.solvers.manybody.budget import MAX_STEPS, SHORT_BATCH, long_batch
 from frozengas.engine.solvers.manybody.coefficients import Coefficients
 from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian, Start
-from frozengas.engine.solvers.manybody.lanczos import Lanczos
+from frozengas.engine.solvers.manybody.lanczos import Recurrence
 from frozengas.engine.solvers.manybody.reach import reach
 
 TOLERANCE = 1e-9  # on the norm of the error of ψ; a probability is off by at most twice that
@@ -38,7 +38,7 @@ def evolve(
     else:
         state = state + start
     for run in itertools.count(1):
-        basis = Lanczos(hamiltonian, state)
+        basis = Recurrence(hamiltonian, state)
         duration = float(time[-1])
         goal = duration / 2 if restart and run == 1 else duration
         reached = min(goal, _converge(basis, goal, TOLERANCE / (run * (run + 1))))  # these sum to 1
@@ -63,7 +63,7 @@ def evolve(
         del basis, coefficients  # before the next run allocates its own
 
 
-def _converge(basis: Lanczos, duration: float, tolerance: float) -> float:
+def _converge(basis: Recurrence, duration: float, tolerance: float) -> float:
     """Extend the basis until it reaches `duration` or is full. Return the time that it reaches."""
     steps, earlier_steps, earlier = _FIRST_CHECK, 0, 0.0
     while True:

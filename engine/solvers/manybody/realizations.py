@@ -16,7 +16,7 @@ from frozengas.engine.solvers.manybody.system import System
 from frozengas.engine.spec import Spec, model_of, shape_of
 
 
-class Realizations:
+class ManyBodySolver:
     """`evolve` may stand in for `sweep.solve`, and `choice` for what `planning.choose` says."""
 
     def __init__(

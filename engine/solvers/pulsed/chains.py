@@ -32,10 +32,8 @@ class PulsedChains:
         self._u, self._swept = np.array(problem.u, float), np.array(problem.detuning, float)
         self._horizon = problem.horizon
         self._schedule = schedule = Schedule.of(segments, problem.time)
-        # A staircase of many values goes the way of a ramp: switching costs their square.
         sites = problem.expected_sites(problem.largest_u)
-        by_steps = costs.driving(schedule, self._swept, sites)
-        self._is_driven = costs.switching(schedule, sites) > 2 * by_steps
+        self._is_driven = costs.is_driven(schedule, self._swept, sites)
         given = [one.ramp[0] for one in schedule.segments if not one.is_swept]
         own = [] if self._is_driven else sorted(set(given))
         self._detuning = np.concatenate([own, self._swept])  # at which levels are needed

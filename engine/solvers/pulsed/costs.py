@@ -26,8 +26,20 @@ def check_reach(schedule: Schedule, swept: FloatArray) -> None:
         )
 
 
+def chain(schedule: Schedule, swept: FloatArray, sites: int) -> float:
+    """What pulses add to a point of a chain."""
+    if is_driven(schedule, swept, sites):
+        return driving(schedule, swept, sites)
+    return switching(schedule, sites)
+
+
+def is_driven(schedule: Schedule, swept: FloatArray, sites: int) -> bool:
+    """A staircase of many values goes the way of a ramp, as switching costs their square."""
+    return switching(schedule, sites) > 2 * driving(schedule, swept, sites)
+
+
 def switching(schedule: Schedule, sites: int) -> float:
-    """What pulses add to a point of a chain, if each segment feeds each value of the detuning."""
+    """A point of a chain, if each segment feeds each value of the detuning."""
     values = len({one.ramp for one in schedule.segments if not one.is_swept})
     return math.inf if schedule.varying else 0.4 * sites**2 * values * len(schedule.segments)
 

@@ -14,7 +14,7 @@ from frozengas.engine.solvers.pulsed.planning import ACCURACY, LARGEST_DENSE_CHE
 from frozengas.engine.solvers.pulsed.schedule import Schedule
 from frozengas.engine.solvers.sparse.direct import Values, eigenstates, hamiltonian, radial_weights
 from frozengas.engine.solvers.sparse.problem import Problem
-from frozengas.engine.solvers.sparse.reductions import Lanczos, chain_at
+from frozengas.engine.solvers.sparse.reductions import PackedLanczos, chain_at
 
 _CHECKED_TIMES = 6
 _ROUNDING = 200 * np.finfo(float).eps  # times ‖H‖t
@@ -63,7 +63,7 @@ def spot_check(
     else:
         chains, lengths = np.zeros((1, 2, len(cloud))), np.zeros(1, np.int64)
         relabeled = np.vstack([cloud[:1], cloud[:0:-1]])[None]
-        Lanczos(replace(problem, u=np.array([u]))).reduce(relabeled, chains, lengths)
+        PackedLanczos(replace(problem, u=np.array([u]))).reduce(relabeled, chains, lengths)
         matrix = _chain_matrix(chains[0, :, : lengths[0]], u)
     real, imag = _follow(Schedule.of(segments, problem.time[some]), matrix, np.array([detuning]))[0]
     expected = {"a0_real": real, "a0_imag": imag, "signal": 1 - real**2 - imag**2}

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 from frozengas.engine.pulses import segments
 from frozengas.engine.solvers.contract import Plan
+from frozengas.engine.solvers.gas import planning as gas
 from frozengas.engine.solvers.manybody import budget
 from frozengas.engine.solvers.manybody import planning as manybody
 from frozengas.engine.solvers.manybody.checking import Check
@@ -13,7 +15,7 @@ from frozengas.engine.solvers.pulsed.schedule import Schedule
 from frozengas.engine.solvers.sparse import costs as frozen_costs
 from frozengas.engine.solvers.sparse import planning as frozen
 from frozengas.engine.solvers.sparse.problem import Problem
-from frozengas.engine.spec import Spec
+from frozengas.engine.spec import Spec, changed
 
 ACCURACY = 1e-5
 """What is promised of a₀ and of the signal of each realization."""
@@ -31,7 +33,7 @@ def schedule_of(spec: Spec) -> Schedule:
     return Schedule.of(segments(spec), spec.time)
 
 
-def for_clouds(problem: Problem, schedule: Schedule) -> frozen.Plan:
+def for_clouds(problem: Problem, schedule: Schedule) -> frozen.Approach:
     """For the sparse model. The reduction is that of the same job without pulses."""
     costs.check_reach(schedule, problem.detuning)
     points, size = len(problem.u) * len(problem.detuning), problem.atoms + 1
@@ -39,23 +41,58 @@ def for_clouds(problem: Problem, schedule: Schedule) -> frozen.Plan:
     if plain.method == "syevr":
         cost = points * costs.dense(schedule, size)
         memory = plain.memory + costs.dense_memory(schedule, size)
-        return frozen.Plan("syevr", "none", _batch(plain.batch, cost), memory, cost)
+        return frozen.Approach("syevr", "none", _batch(plain.batch, cost), memory, cost)
     sites = problem.expected_sites(problem.largest_u)
-    added = min(costs.switching(schedule, sites), costs.driving(schedule, problem.detuning, sites))
-    cost = plain.cost + points * added
-    checked = size if problem.atoms <= LARGEST_DENSE_CHECK else sites
-    check_cost = costs.dense(schedule, checked) + frozen_costs.reductions(problem)["lanczos"]
-    memory = plain.memory + costs.dense_memory(schedule, checked)
-    memory += frozen_costs.tuned_memory(problem, "lanczos", 1)
+    cost = plain.cost + points * costs.chain(schedule, problem.detuning, sites)
+    check_cost = _check_cost(schedule, problem)
     check = "syevr" if check_cost <= max(_LONGEST_CHECK, cost) else "none"
     period = int(check_cost / (_CHECK_SHARE * cost)) | 1  # odd: it visits every group
-    return frozen.Plan(plain.method, check, _batch(plain.batch, cost), memory, cost, period)
+    memory = plain.memory + _check_memory(schedule, problem)
+    return frozen.Approach(plain.method, check, _batch(plain.batch, cost), memory, cost, period)
 
 
 def plan_sparse(spec: Spec) -> Plan:
     chosen = for_clouds(Problem.of(spec), schedule_of(spec))
     dimension = spec.cloud.count + 1
     return Plan(chosen.method, chosen.check, chosen.batch, dimension, chosen.memory, chosen.cost)
+
+
+def gas_prices(spec: Spec) -> gas.Prices:
+    schedule = schedule_of(spec)
+    costs.check_reach(schedule, spec.detuning)
+    return gas.Prices(
+        added=partial(costs.chain, schedule, spec.detuning),
+        direct=lambda problem: costs.dense(schedule, problem.atoms + 1),
+        check=partial(_check_cost, schedule),
+    )
+
+
+def plan_gas(spec: Spec) -> Plan:
+    """The boxes are those of the same job without pulses."""
+    schedule, plain = schedule_of(spec), gas.plan(spec, gas_prices(spec))
+    largest = Problem.of(changed(spec, cloud={"atoms": int(plain.dimension) - 1}))
+    if plain.method == "syevr":
+        return replace(plain, memory=plain.memory + costs.dense_memory(schedule, largest.atoms + 1))
+    is_checked = _check_cost(schedule, largest) <= max(_LONGEST_CHECK, plain.work)
+    memory = plain.memory + _check_memory(schedule, largest)
+    return replace(plain, check=plain.check if is_checked else "none", memory=memory)
+
+
+def _checked_states(problem: Problem) -> int:
+    """The spot check takes a small cloud whole, and a large one as a chain."""
+    if problem.atoms <= LARGEST_DENSE_CHECK:
+        return problem.atoms + 1
+    return problem.expected_sites(problem.largest_u)
+
+
+def _check_cost(schedule: Schedule, problem: Problem) -> float:
+    reduction = frozen_costs.reductions(problem)["lanczos"]
+    return costs.dense(schedule, _checked_states(problem)) + reduction
+
+
+def _check_memory(schedule: Schedule, problem: Problem) -> int:
+    reduction = frozen_costs.tuned_memory(problem, "lanczos", 1)
+    return costs.dense_memory(schedule, _checked_states(problem)) + reduction
 
 
 @dataclass(frozen=True)

@@ -40,10 +40,10 @@ def runs(monkeypatch):
     started = []
 
     def start(*arguments):
-        started.append(lanczos.Lanczos(*arguments))
+        started.append(lanczos.Recurrence(*arguments))
         return started[-1]
 
-    monkeypatch.setattr(propagation, "Lanczos", start)
+    monkeypatch.setattr(propagation, "Recurrence", start)
     return started
 
 
@@ -98,7 +98,7 @@ def test_an_endless_propagation_is_an_error_after_its_first_run(monkeypatch, run
 
 @pytest.mark.parametrize("flaw", ["norm", "energy"])
 def test_a_state_that_drifts_is_an_error(flaw, monkeypatch):
-    combine = lanczos.Lanczos.combine
+    combine = lanczos.Recurrence.combine
 
     def flawed(self, coefficients):
         states = combine(self, coefficients)
@@ -106,7 +106,7 @@ def test_a_state_that_drifts_is_an_error(flaw, monkeypatch):
             return states * (1 + 1e-7)
         return states * np.exp(1e-3j * np.arange(len(states)))[:, None]
 
-    monkeypatch.setattr(lanczos.Lanczos, "combine", flawed)
+    monkeypatch.setattr(lanczos.Recurrence, "combine", flawed)
     with pytest.raises(RunError, match="lost accuracy"):
         System(MODELS["rubidium"], 4, 4, 0.25).signal(
             couplings(cloud(8), "aligned", 0), *SWEEP, "propagate"

@@ -3,9 +3,17 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from threadpoolctl import threadpool_limits
 
 from frozengas import Job
 from frozengas.engine.solvers import solver_of
+
+
+@pytest.fixture(autouse=True, scope="module")
+def one_thread():
+    """As in a run. On a busy machine, the threads of BLAS make small matrices ten times slower."""
+    with threadpool_limits(1):
+        yield
 
 
 @pytest.fixture(scope="session")

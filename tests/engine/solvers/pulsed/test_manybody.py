@@ -9,7 +9,7 @@ from frozengas import Job
 from frozengas.engine.pulses import segments
 from frozengas.engine.solvers import plan_of
 from frozengas.engine.solvers.manybody.hamiltonian import Hamiltonian
-from frozengas.engine.solvers.manybody.realizations import Realizations
+from frozengas.engine.solvers.manybody.realizations import ManyBodySolver
 from frozengas.engine.solvers.pulsed import krylov, manybody
 
 TOLERANCE = 2e-6
@@ -24,7 +24,7 @@ CLOUDS = {"rubidium": {"atoms": 4, "primed": 2}, "cesium": {"atoms": 4}, "spin":
 
 def problem(job):
     """The sector, the strengths and the start of the first realization."""
-    return Realizations(job, lambda *parts: parts).problem(0, slice(None))()
+    return ManyBodySolver(job, lambda *parts: parts).problem(0, slice(None))()
 
 
 def signal(job, method, most_steps=np.inf):

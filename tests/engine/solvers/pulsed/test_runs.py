@@ -9,7 +9,8 @@ import pytest
 import frozengas
 from frozengas import Job
 
-CASES = json.loads((Path(__file__).parents[3] / "data" / "pulses.json").read_text())
+DRIVEN = json.loads((Path(__file__).parents[3] / "data" / "driven.json").read_text())
+CASES = [x for x in DRIVEN if "pulse" in x["job"] and "velocities" not in x["job"]["cloud"]]
 TOLERANCE = 1e-6
 
 
