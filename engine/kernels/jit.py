@@ -20,6 +20,16 @@ def summing_kernel(function: Function) -> Function:
     return _compile(function, {"contract", "reassoc", "nsz"})
 
 
+def inner_kernel(function: Function) -> Function:
+    """Like `kernel`, for one that only kernels call and that allocates nothing.
+
+    It needs no wrapper for Python and counts no references, so it compiles in much less time.
+    """
+    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    compiler = numba.njit(error_model="numpy", fastmath={"contract"}, **bare)
+    return cast(Function, compiler(function))
+
+
 def _compile(function: Function, freedoms: set[str]) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=freedoms)(function)
     # With NUMBA_DISABLE_JIT, for debugging, the function comes back as it is.
