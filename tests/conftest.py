@@ -1,6 +1,10 @@
 """Fixtures that run the installed command and real launchers."""
 
 import os
+
+# Before NumPy loads: tests run side by side, and some call a solver directly.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import subprocess
 import sysconfig
 from pathlib import Path
