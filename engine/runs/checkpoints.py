@@ -4,9 +4,9 @@ import contextlib
 import errno
 import os
 import tempfile
+import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from frozengas.engine.errors import RunError
@@ -35,8 +35,8 @@ class Checkpoints:
         self._last = time.monotonic()
         self._failures = 0
         self._quickest: float | None = None
-        self._writer = ThreadPoolExecutor(1, "checkpoint")
-        self._writing: Future[None] | None = None
+        self._writing: threading.Thread | None = None
+        self._error: BaseException | None = None
 
     def save_if_due(self) -> None:
         """Begin a checkpoint, unless the last is still being written."""
@@ -47,7 +47,7 @@ class Checkpoints:
             is_new = self._record.tally.count != self._saved
             if is_new and time.monotonic() - self._last >= interval:
                 self._begin()
-        elif self._writing.done():
+        elif not self._writing.is_alive():
             self._tolerate(self.wait())
 
     def try_to_save(self) -> None:
@@ -75,13 +75,12 @@ class Checkpoints:
 
     def wait(self) -> OSError | None:
         """Until no checkpoint is being written. Returns what that one failed with."""
-        writing, self._writing = self._writing, None
-        try:
-            if writing:
-                writing.result()
-        except OSError as error:
+        if self._writing:
+            self._writing.join()
+        error, self._error, self._writing = self._error, None, None
+        if error is None or isinstance(error, OSError):
             return error
-        return None
+        raise error
 
     def _save_now(self) -> OSError | None:
         self.wait()
@@ -92,12 +91,16 @@ class Checkpoints:
         if self._output:
             # The image is made here, as the sums change as soon as we return.
             started, count = time.monotonic(), self._record.tally.count
-            image = hdf5.encode(self._record)
-            self._writing = self._writer.submit(self._write, self._output, image, count, started)
+            task = (self._output, hdf5.encode(self._record), count, started)
+            self._writing = threading.Thread(target=self._write, args=task)
+            self._writing.start()
 
     def _write(self, output: Output, image: memoryview, count: int, started: float) -> None:
         try:
             output.replace(image)
+        except BaseException as error:
+            self._error = error
+            return
         finally:
             self._last = time.monotonic()
         took = self._last - started

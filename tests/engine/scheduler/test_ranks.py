@@ -61,6 +61,16 @@ def test_python_starts_its_own_ranks_and_passes_their_errors_on(job, same_bits, 
         frozengas.run(job, tmp_path / "nowhere" / "result.h5", ranks=2)
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_python_is_told_its_own_way_to_overwrite_whatever_the_file_s_name(job, tmp_path, ranks):
+    path = tmp_path / "frozengas: a\nWarning: b.h5"
+    path.write_text("mine")
+    with pytest.raises(frozengas.InputError, match="overwrite=True") as refusal:
+        frozengas.run(job, path, ranks=ranks)
+    assert str(refusal.value).startswith(str(path))
+    assert "--overwrite" not in str(refusal.value)
+
+
 def test_a_script_that_fails_on_one_rank_between_runs_does_not_hang(start, mpiexec, job, tmp_path):
     (tmp_path / "script.py").write_text(
         "import frozengas\n"

@@ -1,6 +1,7 @@
 """The scripts in slurm/, through the real sbatch of .ci/slurm. A site's own SLURM is never used."""
 
 import os
+import pty
 import subprocess
 from pathlib import Path
 
@@ -93,6 +94,33 @@ def test_a_canceled_run_saves_and_does_not_requeue(
     assert "Stopped by signal TERM" in (tmp_path / "log").read_text()
 
 
+def test_a_chain_ends_after_a_round_that_added_nothing(slurm, ending, slow, tmp_path):
+    script = (SCRIPTS / "requeue.sbatch", "job.toml", "--set=run.wall_time=1 s")
+    options = (*TWO_TASKS, "--ntasks-per-node=1", "--mem=2G")
+    report = ending(slurm("sbatch", "--parsable", *options, *script))
+    assert "Restarts=0" in report
+    assert "ExitCode=75" in report
+    assert "this round added no realization" in (tmp_path / "log").read_text()
+
+
+def test_scancel_makes_a_plain_process_save(slurm, ending, wait_for, endless, saved, tmp_path):
+    number = slurm("sbatch", "--parsable", "--output=log", "--wrap", "frozengas run job.toml; true")
+    wait_for(lambda: saved(endless))
+    slurm("scancel", number)
+    ending(number)
+    wait_for(lambda: "Stopped by signal TERM" in (tmp_path / "log").read_text())
+
+
+def test_ranks_start_from_a_shell_in_a_step_that_holds_all_cpus(slurm, start, small, tmp_path):
+    (tmp_path / "job.toml").write_text(small().to_toml())
+    ours, theirs = pty.openpty()
+    with os.fdopen(ours), os.fdopen(theirs):
+        shell = ("bash", "-mc", '[ "$SLURM_PROCID" != 0 ] || frozengas run job.toml -n 2; exit')
+        run = start("srun", "--mpi=pmi2", "-n", 2, "--pty", *shell, stdin=theirs)
+        assert run.end() == 0, run.said
+    assert frozengas.load(tmp_path / "job.h5").attributes["ranks"] == 2
+
+
 def test_a_run_stops_before_the_time_limit_that_slurm_holds(slurm, ending, slow, tmp_path):
     # A limit is at least a minute. The job cuts its own, which SLURM_JOB_END_TIME would miss.
     script = (
@@ -105,7 +133,9 @@ def test_a_run_stops_before_the_time_limit_that_slurm_holds(slurm, ending, slow,
 
 def test_an_array_of_seeds_is_merged_when_all_are_done(slurm, ending, small, tmp_path):
     (tmp_path / "my job.toml").write_text(small().to_toml())
-    _, merge = slurm(SCRIPTS / "array.sh", "my job.toml", 2, "--ntasks=1").split()
+    _, merge = slurm(
+        SCRIPTS / "array.sh", "my job.toml", 2, "--ntasks-per-node=1", "--mem=2G"
+    ).split()
     assert "JobState=COMPLETED" in ending(merge)
     merged = frozengas.load(tmp_path / "my job-merged.h5")
     assert (merged.realizations, merged.attributes["seeds"]) == (400, "1, 2")

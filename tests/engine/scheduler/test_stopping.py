@@ -87,13 +87,55 @@ def test_ranks_save_and_end_when_the_command_that_started_them_is_killed(start, 
     finish(endless)
 
 
+def test_term_during_python_s_shutdown_changes_no_exit_code(start, mpiexec, faulty):
+    run = start(*mpiexec, "-n", 2, *faulty, "leaving", 1, "doctor")
+    assert run.end() == 0, run.said
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_a_signal_ends_a_rank_that_waits_for_one_whose_script_has_failed(start, mpiexec, number):
+    script = (
+        "import os, frozengas\n"
+        "assert os.environ.get('PMI_RANK', '1') == '0', 'planted'\n"
+        "run = frozengas.run\n"
+        "print('calling', flush=True)\n"
+        "run({})\n"
+    )
+    if "--oversubscribe" in mpiexec:
+        pytest.skip("Open MPI ends all ranks when one fails")
+    run = start(*mpiexec, "-n", 2, sys.executable, "-c", script)
+    run.until(lambda: "planted" in run.said and "calling" in run.said)
+    master = run.rank(0)
+    before = sum(master.cpu_times()[:2])
+    run.until(lambda: sum(master.cpu_times()[:2]) > before + 0.7)  # it spins in MPI
+    run.process.send_signal(number)
+    run.end()
+
+
+def test_a_disk_that_stalls_for_longer_than_the_silence_ends_no_run(
+    start, mpiexec, faulty, endless, saved, tmp_path
+):
+    command = [*mpiexec, "-n", 2, *faulty, "saving", 0, "run", "job.toml"]
+    run = start(*command, env={"FROZENGAS_SILENCE": "3"})
+    run.until_it_saves()
+    (tmp_path / "stall").touch()
+    run.until((tmp_path / "stalled").exists)
+    before, over = saved(endless), time.monotonic() + 6
+    run.until(lambda: time.monotonic() > over)
+    (tmp_path / "stall").unlink()
+    run.until_it_saves(run.until_it_saves(before))
+    run.process.send_signal(signal.SIGUSR1)
+    assert run.end() == 75, run.said
+
+
 def test_wall_time_ends_a_slow_realization(cli, slow):
     said = cli(*RUN[1:], "--set", "run.wall_time=2 s", code=75).stderr
     assert "Stopped by run.wall_time" in said
 
 
-def test_the_end_time_of_a_slurm_job_is_not_waited_for(cli, slow):
+def test_the_end_time_of_a_slurm_job_is_not_waited_for(cli, slow, tmp_path):
     job = {"SLURM_JOB_ID": "1", "SLURM_JOB_END_TIME": str(int(time.time()) + 12)}
+    job["PATH"] = str(tmp_path)  # with no squeue to ask
     assert "Stopped by the SLURM job's time limit" in cli(*RUN[1:], code=75, env=job).stderr
 
 
