@@ -93,6 +93,8 @@ def changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
     for key, value in changes.items():
         *parents, last = str(key).split(".")
         table = result
+        if parents[:1] == ["pulse"]:
+            table, parents = _segment(result, parents[1:], str(key)), []
         for parent in parents:
             if not isinstance(table.get(parent), dict):
                 table[parent] = {}
@@ -103,3 +105,17 @@ def changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
         elif len(parents) > 1 and last in ("points", "step"):
             table.pop("step" if last == "points" else "points", None)  # A range has only one.
     return copied(result)
+
+
+def _segment(tables: dict[str, Any], path: list[str], key: str) -> dict[str, Any]:
+    """The table that a key such as "pulse.2.duration" lies in. Segments count from 1."""
+    segments = list(tables["pulse"]) if isinstance(tables.get("pulse"), list | tuple) else []
+    for i, segment in enumerate(segments):
+        if path == [str(i + 1)] and isinstance(segment, Mapping):
+            own = segments[i] = dict(segment)  # Both pulses of a Ramsey sequence may be one table.
+            tables["pulse"] = segments
+            return own
+    raise InputError(
+        f"{key}: name a segment by its number and then a key, as in pulse.1.duration. The job has "
+        f"{counted(len(segments), 'segment')}."
+    )

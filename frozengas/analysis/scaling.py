@@ -10,7 +10,7 @@ from frozengas.analysis.choices import Choices
 from frozengas.analysis.table import Table
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
-from frozengas.engine.spec import model_of
+from frozengas.engine.spec import is_moving, model_of
 
 CONJECTURE = (
     "The scaling rule is a conjecture, right only at early times and for N′/N near 0 or ∞. The "
@@ -22,6 +22,10 @@ def scaling(result: Averages, choices: Choices) -> Table:
     """The axes are stretched so that only u has to be interpolated."""
     if not model_of(result.job).has_amplitude:
         raise InputError(f"the scaling rule starts from the sparse model, not {result.job.model}.")
+    if result.job.pulse or is_moving(result.job):
+        raise InputError(
+            "the scaling rule stretches time and detuning, so it needs frozen atoms and no pulse."
+        )
     ratio, w = choices.number("ratio"), choices.number("w")
     if ratio is None:
         raise InputError("the scaling rule needs the ratio N′/N of s′ to s atoms, as in --ratio 1.")

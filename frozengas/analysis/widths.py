@@ -13,6 +13,10 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.engine.spec import shape_of
 
 NAMES = ("half_width_above", "half_width_below", "fwhm")
+_PULSED = (
+    "With pulses, a half width is where the signal first falls to half of its value at Δ = 0. That "
+    "measures a central fringe or band, if there is one, and not the line of the gas."
+)
 
 
 def widths(result: Averages, choices: Choices) -> Table:
@@ -31,10 +35,11 @@ def _measure(
 ) -> tuple[FloatArray, FloatArray, list[str]]:
     at = np.ix_(u, np.arange(len(result.detuning)), time)
     detuning, resample = _through_resonance(result)
-    # It is the average over clouds that lets u wash the ripples out.
-    smoothing = result.u[u] * (shape_of(result.job).spacing is None)
+    # It is the average over clouds that lets u wash the ripples out. The fringes of pulses stay.
+    smoothing = result.u[u] * (shape_of(result.job).spacing is None and not result.job.pulse)
     found = half_widths(detuning, result.time[time], resample(result.signal[at]), smoothing)
     mean, notes = np.stack([found.above, found.below, found.fwhm]), list(found.advice)
+    notes += [_PULSED] * bool(result.job.pulse)
     if np.isnan(mean).all():
         return mean, mean, notes
 

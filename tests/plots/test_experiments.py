@@ -84,3 +84,15 @@ def test_an_approximation_says_so_wherever_its_numbers_are(cli, job_file, tmp_pa
     assert "approximation" in result.plot(title="").axes[0].get_ylabel()
     too_large = cli("run", path, "--set=cloud.atoms=40", "--set=run.solver=auto", code=2)
     assert 'run.solver = "wigner" (an approximation)' in too_large.stderr
+
+
+def test_no_rule_of_the_steady_line_is_applied_to_pulses():
+    sweep = {"u": 4, "detuning": np.arange(-12.0, 13), "time": 3}
+    job = Job(cloud={"atoms": 9}, sweep=sweep, run={"realizations": 200})
+    plain, pulsed = frozengas.run(job), frozengas.run(job.updated({"pulse": [{"duration": 1}]}))
+    assert np.isfinite(plain.widths().fwhm).all()
+    notes = " ".join(pulsed.widths().notes)
+    assert "does not resolve" in notes
+    assert "not the line of the gas" in notes
+    with pytest.raises(frozengas.InputError, match="no pulse"):
+        pulsed.scaling_rule(1)

@@ -143,3 +143,13 @@ def test_any_value_gives_a_job_or_a_one_line_message(key, base, value):
         assert "\n" not in outcome
     else:
         assert Job.from_toml(outcome.to_toml()) == outcome
+
+
+def test_a_segment_is_changed_by_its_number():
+    short = {"duration": 0.3, "detuning": 0}
+    job = Job(pulse=[short, {"duration": 1}, short])
+    changed = job.updated(parse_settings(["pulse.2.duration=2", "pulse.3.detuning=[0, 4]"]))
+    assert changed == Job(pulse=[short, {"duration": 2}, short | {"detuning": [0, 4]}])
+    for key in ("pulse.duration", "pulse.0.duration", "pulse.4.duration", "pulse.2"):
+        with pytest.raises(InputError, match=r"as in pulse\.1\.duration\. The job has 3 segments"):
+            job.updated({key: 1})
