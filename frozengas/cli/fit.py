@@ -82,6 +82,6 @@ def fit(
     keeps those runs for the next fit. Without, it fits v and u to one file against time.
     """
     given: dict[str, Any] = dict(locals())
-    from frozengas.cli.work.fit import Request, fit_command
+    from frozengas.cli.work.fit import FitRequest, fit_command
 
-    return fit_command(Request(**given))
+    return fit_command(FitRequest(**given))

@@ -15,7 +15,7 @@ from frozengas.engine.errors import InputError
 from frozengas.engine.scheduler import stopping
 from frozengas.engine.scheduler.team import lead
 from frozengas.engine.units.lab import ABSCISSAE
-from frozengas.fitting.job.fitting import Problem
+from frozengas.fitting.job.fitting import JobFit
 from frozengas.fitting.report import Report
 from frozengas.fitting.runs import Cores, StoppedError, is_launched
 
@@ -67,7 +67,7 @@ def fit(
             names.append(f"data {number}" if len(sets) > 1 else "data")
             measurements.append(_from_arrays(names[-1], one))
     settings = list(at) if isinstance(at, list | tuple) else [at] * (at is not None)
-    problem = Problem.of(as_job(job), names, measurements, settings, fix or {})
+    problem = JobFit.of(as_job(job), names, measurements, settings, fix or {})
     try:
         if is_launched():
             purpose = repr((problem.experiment.job, measurements, settings, fix))

@@ -7,7 +7,7 @@ justifies.
 import numpy as np
 from scipy.interpolate import BSpline
 
-from frozengas.engine.arrays import FloatArray
+from frozengas.engine.arrays import FloatArray, IntArray
 
 _MOST_SPLINES = 400
 
@@ -45,6 +45,11 @@ def noise_weight(variance: FloatArray) -> FloatArray:
         return np.ones(len(variance))
     weight: FloatArray = 1 / np.sqrt(variance / variance.max()).clip(min=0.02)
     return weight
+
+
+def every_second(nodes: int) -> IntArray:
+    """The places of a grid half as fine, with both ends."""
+    return np.union1d(np.arange(0, nodes, 2), [nodes - 1])
 
 
 def spline_counts(nodes: int, fewest: int = 6) -> list[int]:

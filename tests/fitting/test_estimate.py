@@ -16,7 +16,7 @@ from frozengas.fitting.doubts import doubts
 from frozengas.fitting.plot import draw
 from frozengas.fitting.replicas import Replicas
 from frozengas.fitting.table.curves import SignalCurves, WidthCurves
-from frozengas.fitting.table.grids import Simulation, signal_grid, width_grid
+from frozengas.fitting.table.grids import Lines, signal_grid, width_grid
 
 U = np.geomspace(0.5, 64, 29)
 VT = 0.1 * np.sinh(np.linspace(0, 8, 100))
@@ -35,7 +35,7 @@ def width(u, vt):
 
 
 def exact(u, detuning, time, means):
-    return Simulation(u, detuning, time, Replicas(np.ones(2, int), np.stack([means, means])))
+    return Lines(u, detuning, time, Replicas(np.ones(2, int), np.stack([means, means])))
 
 
 def signal_curves(u=U, time=VT):

@@ -16,10 +16,10 @@ from frozengas.engine.scheduler.team import Team, lead
 from frozengas.engine.units import lab, values
 from frozengas.fitting import runs
 from frozengas.fitting.curves import TIME
-from frozengas.fitting.job.fitting import Problem
+from frozengas.fitting.job.fitting import JobFit
 from frozengas.fitting.options import parsed
 from frozengas.fitting.report import Report
-from frozengas.fitting.table.fitting import Dipoles, fit_table
+from frozengas.fitting.table.fitting import GivenDipoles, fit_table
 from frozengas.fitting.table.grids import WidthKind
 from frozengas.fitting.table.observables import Observable, Signal, Width
 from frozengas.output.console import say
@@ -36,7 +36,7 @@ _FOR_TABLES = {
 
 
 @dataclass(frozen=True)
-class Request:
+class FitRequest:
     """The options of `frozengas fit`, as they were typed."""
 
     data: list[Path]
@@ -64,7 +64,7 @@ class Request:
     task: bool
 
 
-def fit_command(request: Request) -> int:
+def fit_command(request: FitRequest) -> int:
     if request.task:
         runs.serve(request.data[0])
         return 0
@@ -73,7 +73,7 @@ def fit_command(request: Request) -> int:
     return _carry_out(request)
 
 
-def _carry_out(request: Request, team: Team | None = None) -> int:
+def _carry_out(request: FitRequest, team: Team | None = None) -> int:
     _check(request)
     cores = runs.Cores(request.ranks or "all", team=team)
     try:
@@ -100,17 +100,17 @@ def _carry_out(request: Request, team: Team | None = None) -> int:
     return 0
 
 
-def _fit_job(request: Request, source: Path, cores: runs.Cores) -> Report:
+def _fit_job(request: FitRequest, source: Path, cores: runs.Cores) -> Report:
     measurements = [_read(request, path) for path in request.data]
     job = Job.from_file(job_file(source), parse_settings(request.settings or []))
     at = request.at or []
     if len(at) == 1 and at[0].count(",") == len(measurements) - 1:
         at = at[0].split(",")
     names = [path.name for path in request.data]
-    return cores.carry_out(Problem.of(job, names, measurements, at, request.fix or []))
+    return cores.carry_out(JobFit.of(job, names, measurements, at, request.fix or []))
 
 
-def _fit_table(request: Request, cores: runs.Cores) -> Report:
+def _fit_table(request: FitRequest, cores: runs.Cores) -> Report:
     (path,), observable, dipoles = request.data, _observable(request), _dipoles(request)
     try:
         measurement = _read(replace(request, against=request.against or TIME.name), path)
@@ -129,7 +129,7 @@ def _fit_table(request: Request, cores: runs.Cores) -> Report:
     )
 
 
-def _read(request: Request, path: Path) -> Measurement:
+def _read(request: FitRequest, path: Path) -> Measurement:
     names = ["observable", "against", "columns", *(f"{x}_unit" for x in (*lab.ABSCISSAE, "width"))]
     measurement = read_measurement(path, option=_flag, **{x: getattr(request, x) for x in names})
     say(f"{path}: " * (len(request.data) > 1) + "\n".join(measurement.notes))
@@ -140,7 +140,7 @@ def _flag(name: str) -> str:
     return "--set" if name == "settings" else "--" + name.replace("_", "-")
 
 
-def _observable(request: Request) -> Observable:
+def _observable(request: FitRequest) -> Observable:
     if request.observable == Width.name:
         megahertz = parsed(
             "--broadening",
@@ -156,16 +156,16 @@ def _observable(request: Request) -> Observable:
     return Signal()
 
 
-def _dipoles(request: Request) -> Dipoles | None:
+def _dipoles(request: FitRequest) -> GivenDipoles | None:
     mu, mu_prime = request.mu, request.mu_prime
     if mu is None and mu_prime is None:
         return None
     if mu is None or mu_prime is None:
         raise InputError("a density needs both dipoles. Give --mu and --mu-prime, in e·a₀.")
-    return Dipoles(parsed("--mu", mu, lab.dipole), parsed("--mu-prime", mu_prime, lab.dipole))
+    return GivenDipoles(parsed("--mu", mu, lab.dipole), parsed("--mu-prime", mu_prime, lab.dipole))
 
 
-def _check(request: Request) -> None:
+def _check(request: FitRequest) -> None:
     if request.job:
         for name, cure in _FOR_TABLES.items():
             if getattr(request, name) is not None:
@@ -190,7 +190,7 @@ def _check(request: Request) -> None:
         style.check_image(output, request.overwrite)
 
 
-def _plot(request: Request, report: Report) -> None:
+def _plot(request: FitRequest, report: Report) -> None:
     from frozengas.plots import style
 
     path = request.output or Path(f"{request.data[0].stem}-fit.png")

@@ -13,7 +13,7 @@ from frozengas.fitting.job.experiment import Experiment
 from frozengas.fitting.job.offsets import Offsets
 from frozengas.fitting.job.sheets import Sheet
 from frozengas.fitting.replicas import BIAS, distortions
-from frozengas.fitting.splines import Projection, spline_counts
+from frozengas.fitting.splines import Projection, every_second, spline_counts
 
 COARSE = "densities"
 """The source of error that more densities in the table would lower."""
@@ -60,17 +60,17 @@ class JobCurves(Curves):
     def errors(self, values: Values, x: FloatArray, file: int = 0) -> dict[str, FloatArray]:
         density, count = values["density"], len(self._densities)
         shares = _shares(self._smooth, density)
-        nodes = self._nodes(values, x, file, layers=slice(None))
+        nodes = self._nodes(values, x, file, with_errors=True)
         layers = np.tensordot(shares, nodes, 1).T
-        curve, kept = layers[0], np.union1d(np.arange(0, count, 1 + (count > 4)), [count - 1])
+        curve, kept = layers[0], every_second(count) if count > 4 else np.arange(count)
         splines = len(self._smooth.to_coefficients)
         sparser = Projection(self._densities[kept], _KNEE, splines, self._weight[kept])
         thinned = _shares(sparser, density) @ nodes[kept, :, 0]
-        quintic = shares @ self._nodes(values, x, file, degree=5)[..., 0]
+        cubic = shares @ self._nodes(values, x, file, degree=3)[..., 0]
         return {
             NOISE: layers[1:],
             COARSE: (thinned - curve)[None] / GAIN_PER_HALVING,
-            "grid": (quintic - curve)[None],
+            "grid": (cubic - curve)[None] / GAIN_PER_HALVING,
             BIAS: distortions(curve, self._top(values), self._bias),
         }
 
@@ -110,10 +110,12 @@ class JobCurves(Curves):
 
     def _best_projection(self) -> tuple[Projection, FloatArray]:
         """The knots with the least expected squared error, by Mallows's Cₚ, and the weights."""
-        shift, parts = float(np.clip(0, *self._offsets.limits["shift"])), []
+        shifts, parts = np.unique(np.linspace(*self._offsets.limits["shift"], 5)), []
         for file, course in enumerate(self._experiment.courses):
-            points = self._points(_some(course.x), file, np.array([shift]))
-            parts.append([sheet(*points, layers=slice(None))[0] for sheet in self._sheets[file]])
+            points = self._points(_some(course.x), file, shifts)
+            parts.append(
+                [np.vstack(sheet(*points, with_errors=True)) for sheet in self._sheets[file]]
+            )
         layers = np.moveaxis(np.concatenate(parts, axis=1), -1, 0)
         # The scale is fitted, so a weak signal counts as much as a strong one.
         weight = 1 / np.linalg.norm(layers[0], axis=1).clip(min=1e-100)

@@ -26,7 +26,7 @@ from frozengas.fitting.runs import Runs
 
 
 @dataclass(frozen=True)
-class Problem:
+class JobFit:
     """All that a fit needs, checked. Calling it carries the fit out."""
 
     experiment: Experiment
@@ -42,7 +42,7 @@ class Problem:
         measurements: Sequence[Measurement],
         at: Sequence[Any],
         fixes: Fixes,
-    ) -> "Problem":
+    ) -> "JobFit":
         settings = _settings(at, names, measurements)
         unchecked = dict.fromkeys(("shift", "broadening"), lambda _: 0.0)
         if "u" in (fixed := parse_fixed(fixes, unchecked)):
@@ -69,7 +69,7 @@ class Problem:
         v = density.times(experiment.v(1.0))
         job = experiment.fitted_job(density.value)
         cautions = remarks.approximation(stages.results, found)
-        if stages.refusal and density.high > stages.highest / 1.05:
+        if stages.refusal and 1.05 * density.high > found.curves.limits(found.data)["density"][1]:
             cautions.append(f"The table could go no higher. {stages.refusal}")
         return Report(
             found,

@@ -20,6 +20,7 @@ _PHASE_STEP = 0.7  # of the fastest ripple, from one offset to the next
 _MOST_OFFSETS = 1500
 _BEYOND = 0.25  # how far outside a scan its line may lie, as a share of the scan
 _BROADEST = 0.5  # likewise
+_WING = 3  # likewise: how far from the calculated line a scan may be taken for its wing
 _CUTOFF, _TAIL = 2.2, 16  # of the kernel that interpolates: in radians for each step, and in steps
 
 
@@ -32,7 +33,7 @@ class Offsets:
 
     @classmethod
     def of(cls, experiment: Experiment, fixed: Values) -> "Offsets":
-        shifts, spans = [0.0], [0.0]
+        shifts, spans = [], [0.0]
         for course in (course for course in experiment.courses if course.is_scan):
             ends = course.x[[0, -1]]
             if course.tuning == FIELD and experiment.transfer:
@@ -41,8 +42,12 @@ class Offsets:
                 ends = ends * math.tau / experiment.slope
             spans.append(float(np.ptp(ends)))
             shifts += [ends.min() - _BEYOND * spans[-1], ends.max() + _BEYOND * spans[-1]]
-        limits = {"shift": (min(shifts), max(shifts)), "broadening": (0, _BROADEST * max(spans))}
-        limits |= {name: (fixed[name],) * 2 for name in limits if name in fixed}
+            if np.abs(ends).min() < _WING * spans[-1]:
+                shifts.append(0.0)
+        # A fixed value only ever widens the ranges, so that fits with --fix share the runs.
+        shifts += [fixed["shift"]] if "shift" in fixed else []
+        broadest = max(_BROADEST * max(spans), fixed.get("broadening", 0.0))
+        limits = {"shift": (min(shifts), max(shifts)), "broadening": (0, broadest)}
         (low, high), tail = limits["shift"], 3 * limits["broadening"][1] / FWHM
         longest = max(course.duration for course in experiment.courses)
         span = high - low + 2 * tail

@@ -1,8 +1,8 @@
 """The runs that a fit needs, and from them the signal at each density as a smooth function."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.interpolate import NdBSpline, make_interp_spline
@@ -15,6 +15,9 @@ from frozengas.fitting.job.offsets import Offsets
 from frozengas.fitting.replicas import Replicas
 from frozengas.result import Result
 
+DEGREE = 5
+"""Of the splines. A cubic would miss a fringe by 0.3% at our one node to the radian."""
+
 _FINEST = 0.2  # in v: a gas of random neighbors washes out any narrower feature of its line
 _GROWTH = 0.12  # of the step in detuning, from one node to the next in the wings
 _MOST_EVEN = 400  # detunings across a scan with fringes
@@ -24,15 +27,6 @@ _MOST_PHASE = 10  # |Δ|·t, beyond which the times of one run cannot serve othe
 _MOST_TIMES = 150
 
 
-@dataclass(frozen=True)
-class Table:
-    """What to compute: the signal at `densities`, each with the pulses at all `offsets`."""
-
-    densities: tuple[float, ...]
-    offsets: tuple[float, ...]
-    realizations: int
-
-
 class Sheet:
     """The signal at one density, by splines in the offset, the detuning and the time.
 
@@ -40,28 +34,31 @@ class Sheet:
     """
 
     def __init__(self, axes: list[FloatArray], layers: FloatArray) -> None:
-        self._axes, self._layers = axes, layers
+        self._is_used = [len(axis) > 1 for axis in axes]
+        self._axes = list(compress(axes, self._is_used))
+        self._layers = layers.reshape(*map(len, self._axes), -1)
+        self._splines: dict[tuple[bool, int], NdBSpline] = {}
 
     def __call__(
-        self, *points: FloatArray, layers: slice = slice(1), degree: int = 3
+        self, *points: FloatArray, with_errors: bool = False, degree: int = DEGREE
     ) -> FloatArray:
-        """Outside the axes, it keeps the value at their ends."""
-        knots: list[FloatArray] = []
-        values, degrees, inside = self._layers[..., layers], [], []
-        for axis, x in zip(self._axes, np.broadcast_arrays(*points), strict=True):
-            if len(axis) == 1:
-                values = values.squeeze(len(knots))
-                continue
-            k = min(degree, len(axis) - 1)
-            ends = np.repeat(axis[[0, -1]], k + 1) if len(axis) == k + 1 else None
-            spline = make_interp_spline(axis, values, k, ends, axis=len(knots))
-            values = np.moveaxis(spline.c, 0, len(knots))
-            knots.append(spline.t)
-            degrees.append(spline.k)
-            inside.append(x.clip(axis[0], axis[-1]))
-        if not knots:
-            return np.broadcast_to(values, (*x.shape, len(values)))
-        return NdBSpline(tuple(knots), values, tuple(degrees))(np.stack(inside, axis=-1))
+        """With a last axis for the layers. Outside the axes, it keeps the value at their ends."""
+        values, places = (
+            self._layers[..., : None if with_errors else 1],
+            np.broadcast_arrays(*points),
+        )
+        if not self._axes:
+            return np.broadcast_to(values, (*places[0].shape, len(values)))
+        if (key := (with_errors, degree)) not in self._splines:
+            knots, degrees = [], [min(degree, len(axis) - 1) for axis in self._axes]
+            for place, (axis, k) in enumerate(zip(self._axes, degrees, strict=True)):
+                ends = np.repeat(axis[[0, -1]], k + 1) if len(axis) == k + 1 else None
+                spline = make_interp_spline(axis, values, k, ends, axis=place)
+                values = np.moveaxis(spline.c, 0, place)
+                knots.append(spline.t)
+            self._splines[key] = NdBSpline(tuple(knots), values, tuple(degrees))
+        used = zip(compress(places, self._is_used), self._axes, strict=True)
+        return self._splines[key](np.stack([x.clip(axis[0], axis[-1]) for x, axis in used], -1))
 
 
 def is_one_run(experiment: Experiment, course: Course) -> bool:
@@ -72,15 +69,20 @@ def is_one_run(experiment: Experiment, course: Course) -> bool:
 
 
 def plan(
-    experiment: Experiment, course: Course, offsets: Offsets, table: Table
+    experiment: Experiment,
+    course: Course,
+    offsets: Offsets,
+    densities: FloatArray,
+    pulse_offsets: Sequence[float],
+    realizations: int,
 ) -> tuple[list[Job], Callable[[Iterator[Result]], list[Sheet]]]:
     """The jobs for one file, and the function that takes their results for its sheets."""
-    densities, moves = np.array(table.densities), np.array(table.offsets)
+    moves = np.array(pulse_offsets)
     if is_one_run(experiment, course) and len(densities) > 1:
         shares = densities / densities[-1]
         detuning = _detunings(experiment, course, offsets, densities[-1], shares[0])
         time = course.duration * (shares if course.is_scan else _early_times(course, shares[0]))
-        job = experiment.job_at(densities[-1], 0.0, detuning, time, table.realizations)
+        job = experiment.job_at(densities[-1], 0.0, detuning, time, realizations)
 
         def rescaled(results: Iterator[Result]) -> list[Sheet]:
             layers = _layers(next(results))[None]
@@ -96,7 +98,7 @@ def plan(
     time = time[np.unique(np.linspace(0, len(time) - 1, _MOST_TIMES).round().astype(int))]
     grids = [_detunings(experiment, course, offsets, density, 1.0) for density in densities]
     jobs = [
-        experiment.job_at(density, move, grid, time, table.realizations)
+        experiment.job_at(density, move, grid, time, realizations)
         for density, grid in zip(densities, grids, strict=True)
         for move in moves
     ]

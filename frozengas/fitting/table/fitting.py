@@ -29,7 +29,7 @@ _DEFAULT = (
 
 
 @dataclass(frozen=True)
-class Dipoles:
+class GivenDipoles:
     """μ and μ′ in e·a₀."""
 
     mu: float
@@ -45,7 +45,7 @@ def fit_table(
     measurement: Measurement,
     observable: Observable,
     result: Path | None,
-    dipoles: Dipoles | None,
+    dipoles: GivenDipoles | None,
     fixes: Fixes,
     cores: Cores,
 ) -> Report:
@@ -83,7 +83,7 @@ def _default_table(job: Job, runs: Runs) -> Result:
     return runs([job], "the table of the thesis's cloud")[0]
 
 
-def _density_per_v(job: Job, dipoles: Dipoles | None) -> float | None:
+def _density_per_v(job: Job, dipoles: GivenDipoles | None) -> float | None:
     if dipoles:
         return density_from_v(1.0, dipoles.mu, dipoles.mu_prime, job.interaction.form)
     if job.resonance and job.scales and job.lab and job.lab.density:
@@ -107,7 +107,7 @@ def _fixed(fixes: Fixes, observable: Observable, job: Job, per_v: float | None) 
     return fixed
 
 
-def _about_density(job: Job, dipoles: Dipoles | None) -> str:
+def _about_density(job: Job, dipoles: GivenDipoles | None) -> str:
     if dipoles is None and job.resonance and job.scales:
         return f"{remarks.counted_atoms(job)}, for the dipoles of the table's [resonance]."
     if dipoles is None:

@@ -21,35 +21,35 @@ _FEWEST_TIMES = 6
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Lines:
     u: FloatArray
     detuning: FloatArray
     time: FloatArray
     replicas: Replicas
 
-    def ascending(self) -> "Simulation":
+    def ascending(self) -> "Lines":
         u, detuning, time = (np.argsort(axis) for axis in (self.u, self.detuning, self.time))
         means = self.replicas.means[:, u][:, :, detuning][..., time]
         replicas = Replicas(self.replicas.counts, means)
-        return Simulation(self.u[u], self.detuning[detuning], self.time[time], replicas)
+        return Lines(self.u[u], self.detuning[detuning], self.time[time], replicas)
 
 
-def signal_grid(simulation: Simulation) -> Grid:
+def signal_grid(table: Lines) -> Grid:
     """The signal at resonance."""
-    simulation = _checked(simulation)
-    signal = simulation.replicas.signals()[:, None, :, np.argmin(np.abs(simulation.detuning))]
-    deviations = simulation.replicas.deviations(signal)
-    return Grid(np.zeros(1), simulation.u, simulation.time, signal[0], deviations)
+    table = _checked(table)
+    signal = table.replicas.signals()[:, None, :, np.argmin(np.abs(table.detuning))]
+    deviations = table.replicas.deviations(signal)
+    return Grid(np.zeros(1), table.u, table.time, signal[0], deviations)
 
 
-def width_grid(simulation: Simulation, kind: WidthKind, broadening: bool) -> tuple[Grid, list[str]]:
+def width_grid(table: Lines, kind: WidthKind, broadening: bool) -> tuple[Grid, list[str]]:
     """The logarithm of the width, on the largest block of the table that has no gap.
 
     The sentences say what had to be left out.
     """
-    simulation = _checked(simulation)
-    u, detuning, time = simulation.u, simulation.detuning, simulation.time[simulation.time > 0]
-    replicas = simulation.replicas.signals()[..., simulation.time > 0]
+    table = _checked(table)
+    u, detuning, time = table.u, table.detuning, table.time[table.time > 0]
+    replicas = table.replicas.signals()[..., table.time > 0]
     is_random = len(replicas) > 1  # If not, the ripples of the line never fade.
     bare = half_widths(detuning, time, replicas[0], u * is_random)
     advice = list(bare.advice)
@@ -76,7 +76,7 @@ def width_grid(simulation: Simulation, kind: WidthKind, broadening: bool) -> tup
         u[block[1]],
         time[block[2]],
         widths[0],
-        simulation.replicas.deviations(widths),
+        table.replicas.deviations(widths),
     )
     if len(grid.u) == len(u) and len(grid.time) == len(time):
         return grid, []
@@ -87,16 +87,16 @@ def width_grid(simulation: Simulation, kind: WidthKind, broadening: bool) -> tup
     return grid, [used, *advice]
 
 
-def _checked(simulation: Simulation) -> Simulation:
-    distance = np.abs(simulation.detuning)
+def _checked(table: Lines) -> Lines:
+    distance = np.abs(table.detuning)
     if distance.min() > 1e-12 * distance.max():
         raise InputError("it lacks the signal at resonance. Run its job with detuning 0 added.")
-    if len(simulation.time) < _FEWEST_TIMES:
+    if len(table.time) < _FEWEST_TIMES:
         raise InputError(
-            f"it has only {len(simulation.time)} of the {_FEWEST_TIMES} or more times that are "
+            f"it has only {len(table.time)} of the {_FEWEST_TIMES} or more times that are "
             "needed to interpolate. Run its job with a finer grid of times."
         )
-    return simulation.ascending()
+    return table.ascending()
 
 
 def _largest_block(

@@ -6,7 +6,7 @@ from typing import ClassVar
 from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.fitting.replicas import Replicas, bias
 from frozengas.fitting.table.curves import SignalCurves, TableCurves, WidthCurves
-from frozengas.fitting.table.grids import Simulation, WidthKind, signal_grid, width_grid
+from frozengas.fitting.table.grids import Lines, WidthKind, signal_grid, width_grid
 from frozengas.fitting.table.lineshapes import SCAN
 from frozengas.output.console import say
 from frozengas.result import Result
@@ -18,7 +18,7 @@ class Signal:
     kind: ClassVar[type[TableCurves]] = SignalCurves
 
     def curves(self, table: Result) -> TableCurves:
-        return SignalCurves(signal_grid(_simulation(table)), bias=bias(table))
+        return SignalCurves(signal_grid(_lines(table)), bias=bias(table))
 
     def label(self, measurement: Measurement) -> str:
         return measurement.label or self.name
@@ -37,7 +37,7 @@ class Width:
     broadening: float = 0.0
 
     def curves(self, table: Result) -> TableCurves:
-        grid, notes = width_grid(_simulation(table), self.measure, self.broadening > 0)
+        grid, notes = width_grid(_lines(table), self.measure, self.broadening > 0)
         for note in notes:
             say(note)
         return WidthCurves(grid, self.broadening, bias(table) / float(table.signal.max()))
@@ -60,5 +60,5 @@ class Width:
 Observable = Signal | Width
 
 
-def _simulation(table: Result) -> Simulation:
-    return Simulation(table.u, table.detuning, table.time, Replicas.of(table))
+def _lines(table: Result) -> Lines:
+    return Lines(table.u, table.detuning, table.time, Replicas.of(table))

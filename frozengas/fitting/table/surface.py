@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.fitting.splines import Projection, Splines, noise_weight, spline_counts
+from frozengas.fitting.splines import Projection, Splines, every_second, noise_weight, spline_counts
 
 U_KNEE = 0.25
 _TIME_KNEE = 0.05
@@ -31,9 +31,9 @@ class Grid:
         """This grid with every second "u" or "time", and both ends."""
         u, time = np.arange(len(self.u)), np.arange(len(self.time))
         if axis == "u":
-            u = np.union1d(u[::2], u[-1:])
+            u = every_second(len(u))
         else:
-            time = np.union1d(time[::2], time[-1:])
+            time = every_second(len(time))
         kept = (..., u[:, None], time)
         return Grid(
             self.broadening, self.u[u], self.time[time], self.values[kept], self.deviations[kept]
