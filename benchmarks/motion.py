@@ -7,7 +7,9 @@ peers     SciPy and QuTiP on the product's own clouds. On each, a peer gets the 
 slowest   the CPU time of each of 1,000 realizations
 passes    the cost of one ever closer pass
 accuracy  random jobs against the dense method
+close     the same for the random clouds that have the closest passes
 rate      how fast the infinite gas and a box approach 1 − exp(−Γt)
+sizes     what the infinite gas gains from spheres with four times the volume
 """
 
 import importlib.util
@@ -23,6 +25,9 @@ from threadpoolctl import threadpool_limits
 
 import frozengas
 from frozengas import Job, analytic
+from frozengas.engine.solvers.moving import tube
+from frozengas.engine.solvers.moving.dynamics import Pairs
+from frozengas.engine.solvers.moving.passes import close_passes
 from frozengas.engine.solvers.moving.realizations import Flights
 from frozengas.validation.collisions import allowance
 
@@ -39,10 +44,13 @@ def timed(function, *arguments):
 
 
 def own(job):
-    """A function from the number of a realization to its signal, with the kernels loaded."""
-    solver = Flights(job)
-    solver.solve(range(1, 2))
+    """A function from the number of a realization to its signal, with no spot checks."""
+    solver = Flights(job, is_checked=False)
     return lambda index: solver.solve(range(index, index + 1)).values["signal"][0]
+
+
+def difference(job, index):
+    return np.abs(own(job)(index) - own(job.updated({"run.solver": "syevr"}))(index)).max()
 
 
 def hamiltonian(flight):
@@ -76,14 +84,14 @@ def with_qutip(method, at, tolerance):
 
     options = {"method": method, "rtol": tolerance, "atol": tolerance, "nsteps": 10**8}
     start = qutip.basis(len(at(0)), 0)
-    found = qutip.sesolve(lambda t: qutip.Qobj(at(t), copy=False), start, TIME, options=options)
+    found = qutip.sesolve(lambda t: qutip.Qobj(at(t)), start, TIME, options=options)
     return 1 - np.abs([state.full()[0, 0] for state in found.states]) ** 2
 
 
-def peers(clouds=(1, 2, 3)):
+def peers(clouds=range(1, 6)):
     others = {"`solve_ivp`, DOP853": partial(with_scipy, "DOP853")}
     if importlib.util.find_spec("qutip"):
-        others |= {f"`sesolve`, {x}": partial(with_qutip, x) for x in ("adams", "vern9")}
+        others |= {f"`sesolve`, {x}": partial(with_qutip, x) for x in ("adams", "vern7")}
     solve, rows = own(JOB), {name: [] for name in ("`auto`", *others)}
     for index in clouds:
         ((_, flight),) = Flights(JOB).flights(index)
@@ -92,12 +100,12 @@ def peers(clouds=(1, 2, 3)):
         signal, seconds = timed(solve, index)
         rows["`auto`"].append((np.abs(signal - exact).max(), seconds))
         for name, peer in others.items():
-            for digits in itertools.count(6):
+            for digits in itertools.count(5):
                 signal, seconds = timed(peer, at, 10.0**-digits)
                 if (error := np.abs(signal - exact).max()) <= ACCURACY:
                     break
             rows[name].append((error, seconds))
-            print(f"cloud {index}, {name}: tolerance 1e-{digits}", file=sys.stderr, flush=True)
+            print(f"cloud {index}, {name}: 1e-{digits}, {seconds:.2f} s", file=sys.stderr)
     print("| Method | Largest error | CPU time of each cloud | Ratio |\n|---|---|---|---|")
     for name, row in rows.items():
         errors, seconds = np.transpose(row)
@@ -109,11 +117,14 @@ def peers(clouds=(1, 2, 3)):
 
 def slowest(count=1000):
     print("| Job | Median | Mean | Slowest | Slowest over median |\n|---|---|---|---|---|")
-    solve = own(JOB)
-    seconds = np.array([timed(solve, index)[1] for index in range(count)])
-    figures = np.median(seconds), seconds.mean(), seconds.max()
-    cells = " | ".join(map(duration, figures))
-    print(f"| N = 100, speed 0.3 | {cells} | {figures[2] / figures[0]:.1f} |")
+    cloud, sweep = {"atoms": 3, "primed": 2, "speed": 0.3}, {"u": U, "time": np.linspace(0, 2, 21)}
+    many = Job(model="rubidium", cloud=cloud, sweep=sweep)
+    for name, job in ("`sparse`, N = 100, vt ≤ 15", JOB), ("`rubidium`, 3 + 2, vt ≤ 2", many):
+        solve = own(job)
+        seconds = np.array([timed(solve, index)[1] for index in range(1, count + 1)])
+        figures = np.median(seconds), seconds.mean(), seconds.max()
+        cells = " | ".join(map(duration, figures))
+        print(f"| {name} | {cells} | {figures[2] / figures[0]:.1f} |", flush=True)
 
 
 def passes():
@@ -128,10 +139,8 @@ def passes():
             places[2] = places[1] + miss * across / np.linalg.norm(across)
             cloud = {"shape": "fixed", "positions": places - velocities, "velocities": velocities}
             cloud |= {"primed": 4} if model == "rubidium" else {}
-            solver = Flights(Job(model=model, cloud=cloud, sweep={"u": U, "time": [1, 5]}))
-            if not cells:
-                solver.solve(range(1, 2))
-            cells.append(duration(timed(solver.solve, range(1, 2))[1]))
+            solve = own(Job(model=model, cloud=cloud, sweep={"u": U, "time": [1, 5]}))
+            cells.append(duration(timed(solve, 1)[1]))
         print(f"| `{model}`, {atoms + 1} atoms | {' | '.join(cells)} |", flush=True)
 
 
@@ -153,27 +162,55 @@ def accuracy(count=60):
         rf = {"duration": last / 3, "rf_amplitude": 10, "rf_frequency": pick(3, 30)}
         sections = {"interaction": {"tilt": pick(0, 35)}, **pick({}, {"pulse": [ramp, rf]})}
         job = Job(model=model, cloud=cloud, sweep=sweep, **sections)
-        tuned, dense = (
-            Flights(x).solve(range(index, index + 1)).values["signal"]
-            for x in (job, job.updated({"run.solver": "syevr"}))
-        )
-        errors.setdefault(model, []).append(np.abs(tuned - dense).max())
+        errors.setdefault(model, []).append(difference(job, index))
     print("| Model | Jobs | Median difference | Largest |\n|---|---|---|---|")
     for model, found in errors.items():
         print(f"| `{model}` | {len(found)} | {np.median(found):.0e} | {max(found):.0e} |")
 
 
-def rate(count=6400):
-    print("| Cloud | Form | Speed | Largest deviation | Allowed there |\n" + "|---" * 5)
-    clouds = {"infinite": {"atoms": "infinite"}, "box of 20": {"shape": "box", "atoms": 20}}
-    for (name, cloud), form, speed in itertools.product(
-        clouds.items(), ("aligned", "isotropic"), (1, 4)
+def close(count=2000, kept=4):
+    """The dense method follows every turn, so passes beyond some phase are out of its reach."""
+    print("| Model | Misses | Phases | Largest difference |\n|---|---|---|---|")
+    for model, cloud, most in (
+        ("sparse", {"atoms": 8}, 1e5),
+        ("rubidium", {"atoms": 2, "primed": 2}, 1e4),
+        ("cesium", {"atoms": 3}, 1e4),
+        ("spin", {"atoms": 2}, 1e4),
+    ):
+        sweep = {"u": U, "detuning": 1.5, "time": np.linspace(0, 2, 11)}
+        job = Job(model=model, cloud=cloud | {"speed": 0.3}, sweep=sweep)
+        solver, found = Flights(job), []
+        for index in range(count):
+            ((_, flight),) = solver.flights(index)
+            first, second = np.triu_indices(len(flight.positions), 1)
+            pairs = Pairs(first, second, np.full(len(first), 2 * U / analytic.coupling_scale()))
+            near = close_passes(flight, pairs, job.time[-1], 0)
+            found.append((near.phase.max(), near.distance[near.phase.argmax()], index))
+        phases, misses, indices = zip(*sorted(x for x in found if x[0] < most)[-kept:], strict=True)
+        largest = max(difference(job, index) for index in indices)
+        print(
+            f"| `{model}` | {min(misses):.3f} to {max(misses):.3f} | "
+            f"{phases[0]:,.0f} to {phases[-1]:,.0f} | {largest:.0e} |",
+            flush=True,
+        )
+
+
+def rate(count=4000):
+    print("| Cloud | Form | Speed | Largest deviation | Allowed |\n" + "|---" * 5 + "|")
+    gas, box = {"atoms": "infinite"}, {"shape": "box", "atoms": 20}
+    for name, cloud, form, speed in (
+        ("infinite", gas, "aligned", 1),
+        ("infinite", gas, "isotropic", 1),
+        ("infinite", gas, "isotropic", 4),
+        ("box of 20", box, "isotropic", 1),
+        ("box of 20", box, "aligned", 4),
+        ("box of 60, exclusion 0.7", box | {"atoms": 60, "exclusion": 0.7}, "isotropic", 2),
     ):
         job = Job(
             cloud=cloud | {"speed": speed},
             interaction={"form": form},
-            sweep={"u": 0, "detuning": 0, "time": [0.1, 0.3, 0.6, 1, 2, 3]},
-            run={"realizations": count // (1 + (name == "infinite"))},
+            sweep={"u": 0, "detuning": 0, "time": [0.03, 0.1, 0.2, 0.4, 1, 2, 3]},
+            run={"realizations": count},
         )
         result = frozengas.run(job)
         off = result.signal.ravel() + np.expm1(-analytic.collision_rate(form) * result.time)
@@ -182,8 +219,27 @@ def rate(count=6400):
         print(f"| {name} | {form} | {speed} | {found} | {allowance(job):.3f} |", flush=True)
 
 
+def sizes(rows=((0, 0.3, 4, 300), (0, 1, 4, 300), (0, 4, 2, 300))):
+    """Each change is a mean over the second half of the time, which evens out its noise."""
+    print("| u | Speed | Last vt | Atoms | Change at Δ = 0 | At Δ = 4 |\n" + "|---" * 6 + "|")
+    for u, speed, last, count in rows:
+        sweep = {"u": u, "detuning": [0, 4], "time": np.linspace(last / 2, last, 8)}
+        gas, changes = tube.Tube(Job(cloud={"atoms": "infinite", "speed": speed}, sweep=sweep)), []
+        for index in range(count):
+            signals = []
+            for flight in gas.nested(index, (tube.RATIO, 1, 1 / tube.RATIO)):
+                cloud = {"positions": flight.positions, "velocities": flight.velocities}
+                signals.append(own(Job(cloud=cloud | {"shape": "fixed"}, sweep=sweep))(0)[0])
+            changes.append(tube.WEIGHTS @ -np.diff(np.mean(signals, axis=2), axis=0))
+        errors = np.std(changes, axis=0, ddof=1) / np.sqrt(count)
+        cells = (f"{x:+.4f} ± {e:.4f}" for x, e in zip(np.mean(changes, 0), errors, strict=True))
+        atoms = tube.mean_atoms(u, last, speed)
+        print(f"| {u} | {speed} | {last} | {atoms:.0f} | {' | '.join(cells)} |", flush=True)
+
+
 if __name__ == "__main__":
     with threadpool_limits(1):
-        for part in peers, slowest, passes, accuracy, rate:
+        own(JOB)(2)  # loads the kernels, also those of a close pass
+        for part in peers, slowest, passes, accuracy, close, rate, sizes:
             if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 part()

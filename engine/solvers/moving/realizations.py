@@ -20,8 +20,9 @@ from frozengas.engine.spec import Spec, model_of, shape_of
 
 
 class Flights:
-    def __init__(self, spec: Spec) -> None:
-        self._spec, self._segments, self._check = spec, pulses.segments(spec), planning.check(spec)
+    def __init__(self, spec: Spec, is_checked: bool = True) -> None:
+        self._spec, self._segments = spec, pulses.segments(spec)
+        self._check = planning.check(spec) if is_checked else None
         self._u, self._detuning = spec.u, spec.detuning
         self._times, self._places = np.unique(spec.time, return_inverse=True)
         self._shape, model = shape_of(spec), model_of(spec)

@@ -37,7 +37,7 @@ class SingleExcitation:
         motion[6] = np.arange(length)
         self._atoms = matrices.Atoms(motion, count, count if u else 1, u, law)
         self._matrices = aligned(NODES, padded(self._atoms.coupled, matrices.ROWS), length)
-        self._places = aligned(3, length)
+        self._places = aligned(4, length)
 
     def measure(self, state: ComplexArray) -> ComplexArray:
         """a₀."""
@@ -71,10 +71,9 @@ class SingleExcitation:
         detuning = march.Waveform(segment.start, swept, np.array(segment.ramp, float), *rf)
         pace = steps.Pace(drive.largest(start, stops[-1]), abs(rf[1]), self._tolerance)
         found = np.empty((len(stops), 2, len(states)))
-        self.steps = march.march(
+        if not march.march(
             self._atoms, rules(), near, work, detuning, pace, states, start, stops, found
-        )
-        if self.steps < 0:
+        ):
             raise RunError("Two atoms collide.")
         return self._join(states), found[:, 0] + 1j * found[:, 1]
 

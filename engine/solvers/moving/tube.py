@@ -5,6 +5,7 @@ sphere stays full however far the atoms fly. No atom is met twice, as it could b
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -75,8 +76,13 @@ class Tube:
 
     def flights(self, realization: int) -> list[tuple[float, Flight]]:
         """Those through the large sphere and through the small one, each with its weight."""
+        return list(zip(WEIGHTS, self.nested(realization, (1, 1 / RATIO)), strict=True))
+
+    def nested(self, realization: int, volumes: Sequence[float]) -> list[Flight]:
+        """The flights of one gas through spheres with these multiples of the large one's volume."""
         density = self._gas.density(realization)
-        reach = max(radius(self._u, self._time, self._speed, density), 2 * self._exclusion)
+        large = max(radius(self._u, self._time, self._speed, density), 2 * self._exclusion)
+        reach = large * math.cbrt(max(volumes))
         atoms = max(math.ceil(density * (2 * reach) ** 3), _FEWEST_ATOMS)
         positions, edge = self._gas.box(realization, atoms)
         positions -= positions[0]
@@ -91,12 +97,8 @@ class Tube:
         square = np.einsum("ia,ia->i", velocities, velocities) + 1e-300
         when = np.clip(-np.einsum("ia,ia->i", positions, velocities) / square, 0, self._time)
         closest = np.linalg.norm(positions + velocities * when[:, None], axis=1)
-        near = closest < reach / RATIO ** (1 / 3)
-        large, small = (
-            Flight(positions, velocities, 0.0),
-            Flight(positions[near], velocities[near], 0.0),
-        )
-        return list(zip(WEIGHTS, (large, small), strict=True))
+        chosen = (closest <= large * math.cbrt(volume) for volume in volumes)
+        return [Flight(positions[near], velocities[near], 0.0) for near in chosen]
 
     def _arrivals(
         self, generator: np.random.Generator, own: FloatArray, density: float, reach: float

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from frozengas.engine.arrays import FloatArray, IntArray
-from frozengas.engine.kernels.jit import kernel
+from frozengas.engine.kernels.jit import inner_kernel, kernel
 from frozengas.engine.kernels.vectors import WIDTH, repeat, view
 from frozengas.engine.solvers.moving.kernels.matrices import Atoms, fill, multiply, total
 from frozengas.engine.solvers.moving.kernels.steps import Near, Pace, choose
@@ -34,7 +34,7 @@ class Waveform(NamedTuple):
 
 class Workspace(NamedTuple):
     matrices: FloatArray  # (node, row, atom)
-    places: FloatArray  # (xyz, atom)
+    places: FloatArray  # (xyz and a flag, atom)
     slopes: FloatArray  # (node, real and imaginary, atom)
     vectors: FloatArray  # (2, real and imaginary, atom)
     results: FloatArray  # (detuning, real and imaginary, atom)
@@ -55,12 +55,12 @@ def march(
     time: float,
     stops: FloatArray,
     amplitudes: FloatArray,
-) -> int:
+) -> bool:
     """Advance the state of each detuning through the stops, and note a₀ at each.
 
-    Returns the number of steps, or −1 if time could not advance.
+    Returns False if time could not advance.
     """
-    horizon, steps = _FIRST_HORIZON, 0
+    horizon = _FIRST_HORIZON
     for index in range(len(stops)):
         while time < stops[index]:
             left = stops[index] - time
@@ -68,8 +68,8 @@ def march(
             step, nodes = choose(atoms, near, pace, time, share, work.places)
             end = stops[index] if step == left else time + step
             if not end > time:
-                return -1
-            step, steps = end - time, steps + 1
+                return False
+            step = end - time
             fill(atoms, tables, nodes, time, step, work.places, work.matrices)
             pairs = _take_out_pairs(atoms.size, tables, nodes, step, near.partner, work)
             settled = True
@@ -90,10 +90,10 @@ def march(
         for column in range(len(states)):
             amplitudes[index, 0, column] = states[column, 0, 0]
             amplitudes[index, 1, column] = states[column, 1, 0]
-    return steps
+    return True
 
 
-@kernel
+@inner_kernel
 def _take_out_pairs(
     count: int, tables: Rules, nodes: int, step: float, partner: IntArray, work: Workspace
 ) -> int:
@@ -115,7 +115,7 @@ def _take_out_pairs(
     return pairs
 
 
-@kernel
+@inner_kernel
 def _detune(
     drive: Waveform,
     column: int,
@@ -145,7 +145,7 @@ def _detune(
         probe[0, k] = 0.0
 
 
-@kernel
+@inner_kernel
 def _turn(work: Workspace, pairs: int, k: int, sign: float, state: FloatArray) -> None:
     """From the turning frame to the laboratory at node k, or back if the sign is −1."""
     for n in range(pairs):
@@ -158,7 +158,7 @@ def _turn(work: Workspace, pairs: int, k: int, sign: float, state: FloatArray) -
     state[0, 0], state[1, 0] = cosine * a + sine * b, cosine * b - sine * a
 
 
-@kernel
+@inner_kernel
 def _integrate(
     state: FloatArray,
     slopes: FloatArray,
@@ -179,7 +179,7 @@ def _integrate(
         view(out, _TWO)[i] = view(state, _TWO)[i] + step * (even + odd)
 
 
-@kernel
+@inner_kernel
 def _collocate(
     tables: Rules,
     nodes: int,

@@ -10,7 +10,7 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.kernels.couplings import Law, coupling
-from frozengas.engine.kernels.jit import kernel
+from frozengas.engine.kernels.jit import inner_kernel, kernel
 from frozengas.engine.kernels.vectors import (
     WIDTH,
     Vector,
@@ -36,7 +36,7 @@ class Atoms(NamedTuple):
     law: Law
 
 
-@kernel
+@inner_kernel
 def total(vector: Vector) -> float:
     return float(first(gather(vector, 1)))
 
@@ -51,7 +51,7 @@ def fill(
     places: FloatArray,
     matrices: FloatArray,
 ) -> None:
-    """The couplings at each node. `places` is room for three coordinates of every atom."""
+    """The couplings at each node. `places` is room for each atom's coordinates and a flag."""
     motion, blocks = atoms.motion, atoms.motion.shape[1] // WIDTH
     x, y, z = view(places[0], WIDTH), view(places[1], WIDTH), view(places[2], WIDTH)
     number = view(motion[6], WIDTH)
@@ -70,14 +70,14 @@ def fill(
         _mend_switches(atoms, tables, nodes, start, step, places, matrices)
 
 
-@kernel
+@inner_kernel
 def _advance(motion: FloatArray, time: float, places: FloatArray) -> None:
     for axis in range(3):
         for i in range(motion.shape[1]):
             places[axis, i] = motion[axis, i] + motion[3 + axis, i] * time
 
 
-@kernel
+@inner_kernel
 def _mend_switches(
     atoms: Atoms,
     tables: Rules,
@@ -90,8 +90,7 @@ def _mend_switches(
     """Find the pairs whose nearest image changes within the step, and `_project` them."""
     motion, inverse = atoms.motion, 1 / atoms.law[2]
     _advance(motion, start, places)
-    work = np.empty(NODES)
-    flags = view(work, WIDTH)
+    flags = view(places[3], WIDTH)
     for i in range(atoms.coupled):
         for block in range((i + 1) // WIDTH, motion.shape[1] // WIDTH):
             changes = repeat(0.0, WIDTH)
@@ -100,13 +99,13 @@ def _mend_switches(
                 flown = (view(motion[3 + axis], WIDTH)[block] - motion[3 + axis, i]) * step
                 changes += magnitude(rint(apart + flown * inverse) - rint(apart))
             if anywhere(changes > 0):
+                flags[block] = changes
                 for j in range(block * WIDTH, (block + 1) * WIDTH):
-                    flags[0] = changes
-                    if work[j % WIDTH] and i < j < atoms.size:
-                        _project(atoms, tables, nodes, step, places, i, j, work, matrices)
+                    if places[3, j] and i < j < atoms.size:
+                        _project(atoms, tables, nodes, step, places, i, j, matrices)
 
 
-@kernel
+@inner_kernel
 def _project(
     atoms: Atoms,
     tables: Rules,
@@ -115,7 +114,6 @@ def _project(
     places: FloatArray,
     i: int,
     j: int,
-    series: FloatArray,
     matrices: FloatArray,
 ) -> None:
     """Replace a coupling that jumps by the polynomial with the same Legendre moments.
@@ -129,8 +127,8 @@ def _project(
         (motion[4, j] - motion[4, i]) * step,
         (motion[5, j] - motion[5, i]) * step,
     )
-    for p in range(nodes):
-        series[p] = 0.0
+    for k in range(nodes):
+        matrices[k, i, j] = 0.0
     low = 0.0
     while low < 1:
         high = 1.0
@@ -144,17 +142,14 @@ def _project(
         term = coupling(x, y, z, atoms.law) * view(tables.weights[NODES], NODES)[0]
         before = term * 0.0
         for p in range(nodes):
-            series[p] += (2 * p + 1) * (high - low) * total(term)
+            moment = (2 * p + 1) * (high - low) * total(term) * (atoms.u if i else 1.0)
+            for k in range(nodes):
+                matrices[k, i, j] += tables.basis[nodes, k, p] * moment
             term, before = (2 * p + 1) / (p + 1) * (2 * at - 1) * term - p / (p + 1) * before, term
         low = high
-    for k in range(nodes):
-        value = 0.0
-        for p in range(nodes):
-            value += tables.basis[nodes, k, p] * series[p]
-        matrices[k, i, j] = value * (atoms.u if i else 1.0)
 
 
-@kernel
+@inner_kernel
 def multiply(matrix: FloatArray, state: FloatArray, out: FloatArray) -> None:
     """out = (matrix + its transpose) × state, for the real and for the imaginary row of each."""
     blocks = state.shape[1] // WIDTH

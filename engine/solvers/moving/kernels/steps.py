@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
-from frozengas.engine.kernels.jit import kernel
+from frozengas.engine.kernels.jit import inner_kernel, kernel
 from frozengas.engine.kernels.vectors import WIDTH, anywhere, repeat, rint, view, where
 from frozengas.engine.solvers.moving.kernels.matrices import Atoms, total
 from frozengas.engine.solvers.moving.nodes import NODES
@@ -41,7 +41,7 @@ class Pace(NamedTuple):
     tolerance: float  # the error allowed in unit time
 
 
-@kernel
+@inner_kernel
 def choose(
     atoms: Atoms, near: Near, pace: Pace, start: float, horizon: float, places: FloatArray
 ) -> tuple[float, int]:
@@ -75,7 +75,7 @@ def harmless_step(atoms: Atoms) -> float:
     return _JUMP * (period / 2) ** 3 / strength if period else math.inf
 
 
-@kernel
+@inner_kernel
 def _within_box(atoms: Atoms, start: float, horizon: float) -> float:
     """No pair flies a quarter of the box. Where jumps are large, the step ends at the first."""
     motion, period = atoms.motion, atoms.law[2]
@@ -99,7 +99,7 @@ def _within_box(atoms: Atoms, start: float, horizon: float) -> float:
     return horizon
 
 
-@kernel
+@inner_kernel
 def _survey(
     atoms: Atoms, near: Near, start: float, horizon: float, places: FloatArray
 ) -> tuple[int, float]:
@@ -151,7 +151,7 @@ def _survey(
     return count, math.sqrt(largest)
 
 
-@kernel
+@inner_kernel
 def _note(atoms: Atoms, near: Near, n: int, i: int, j: int, places: FloatArray, ago: float) -> None:
     period = atoms.law[2]
     near.pairs[n, 0], near.pairs[n, 1] = i, j
@@ -163,7 +163,7 @@ def _note(atoms: Atoms, near: Near, n: int, i: int, j: int, places: FloatArray, 
         near.legs[n, axis], near.legs[n, 3 + axis] = apart - velocity * ago, velocity
 
 
-@kernel
+@inner_kernel
 def _match(atoms: Atoms, near: Near, count: int, step: float, detuning: float) -> float:
     """Pair off the atoms, the strongest first. Returns about the norm of what is left of H."""
     a, b, _, sine, cosine = atoms.law
@@ -208,7 +208,7 @@ def _match(atoms: Atoms, near: Near, count: int, step: float, detuning: float) -
     return 1.5 * math.sqrt(largest)
 
 
-@kernel
+@inner_kernel
 def _excess(
     near: Near, count: int, slow: float, turning: float, step: float, tolerance: float, nodes: int
 ) -> float:
