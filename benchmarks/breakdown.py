@@ -9,7 +9,8 @@ from unittest import mock
 
 import numba
 import numpy as np
-from speed import WORKS, duration, product
+from measuring import duration
+from speed import WORKS, product
 from threadpoolctl import threadpool_limits
 
 from frozengas.engine.clouds.sampler import Sampler

@@ -15,6 +15,7 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
+from measuring import measured, row, table
 
 from frozengas import Job
 from frozengas.engine.clouds.sampler import Sampler
@@ -74,21 +75,6 @@ def ladder(folder, u, last):
     return steps
 
 
-def measured(value, error):
-    digits = max(0, -int(np.floor(np.log10(error / 3))))
-    return f"{value:.{digits}f}({error * 10**digits:.0f})"
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |")
-
-
-def header(*cells):
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
-
-
 def atoms_for_one_percent(steps, reach):
     """From the steps with N ≥ 1.5 u·t, where 2N × gain is the coefficient of 1/N."""
     atoms = np.array(list(steps))[:, None, None]
@@ -102,14 +88,14 @@ def atoms_for_one_percent(steps, reach):
 def report(ladders):
     sizes = [25 * 2**step for step in range(7)]
     print("2N × (S(2N) − S(N)) at Δ = 4, t = 15")
-    header("u", *(f"N = {atoms}" for atoms in sizes))
+    table("u", *(f"N = {atoms}" for atoms in sizes))
     for (u, last), steps in ladders.items():
         cells = dict.fromkeys(sizes, "")
         for atoms, values in steps.items():
             cells[atoms] = measured(*2 * atoms * values[1:, 3, times(last) == 15].ravel())
         row(u, *cells.values())
     print("\nThe N at which a sphere is 1% low")
-    header("u", "t", *(f"Δ = {detuning:g}" for detuning in DETUNING), "largest / u·t")
+    table("u", "t", *(f"Δ = {detuning:g}" for detuning in DETUNING), "largest / u·t")
     for (u, last), steps in ladders.items():
         needed, error = atoms_for_one_percent(steps, u * times(last))
         for time, at, spread in zip(times(last), needed.T, error.T, strict=True):

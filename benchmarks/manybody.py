@@ -11,9 +11,9 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from time import process_time
 
 import numpy as np
+from measuring import row, table, timed
 from threadpoolctl import threadpool_limits
 
 import frozengas
@@ -41,21 +41,6 @@ def job_of(model, cloud, times=301, **run):
     sweep = {"u": U, "time": np.linspace(0, 15, times)}
     interaction = {} if model == "spin" else {"w": W}
     return frozengas.Job(model=model, cloud=cloud, interaction=interaction, sweep=sweep, run=run)
-
-
-def timed(function, *arguments):
-    start = process_time()
-    value = function(*arguments)
-    return process_time() - start, value
-
-
-def table(*headings):
-    row(*headings)
-    print("|---" * len(headings) + "|")
-
-
-def row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 class Product:
@@ -106,7 +91,7 @@ class Peer:
     def race(self, matrix, time, expected):
         """Its time and error at the loosest tolerance that is accurate enough for this cloud."""
         for tolerance in PEER_TOLERANCES:
-            seconds, signal = timed(self.signal, matrix, time, tolerance)
+            signal, seconds = timed(self.signal, matrix, time, tolerance)
             if (difference := np.abs(signal - expected).max()) <= ACCURACY:
                 return seconds, difference
         sys.exit(f"QuSpin and frozengas differ by {difference:.0e}.")
@@ -118,7 +103,7 @@ def speed(count=12):
     for times in (301, 2):
         product, rows = Product(times), []
         for realization, positions in enumerate(product.sampler.positions(range(count))):
-            ours, solved = timed(product.solve, realization)
+            solved, ours = timed(product.solve, realization)
             theirs = peer.race(peer.hamiltonian(positions), product.job.time, solved.signal)
             rows.append((ours, *theirs))
         ours, theirs, difference = np.transpose(rows)
@@ -129,7 +114,7 @@ def speed(count=12):
 
 def tail(count=1000):
     product = Product(301)
-    seconds, solved = zip(*(timed(product.solve, r) for r in range(count)), strict=True)
+    solved, seconds = zip(*(timed(product.solve, r) for r in range(count)), strict=True)
     scales, median = np.array([one.scale for one in solved]), np.median(seconds)
     table(f"Of {count:,}", "Time", "Against the median", "Bound on ‖H‖", "Difference from `syevr`")
     row("median", f"{1e3 * median:.0f} ms", "", f"{np.median(scales):,.0f}", "")

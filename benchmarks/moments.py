@@ -4,6 +4,7 @@ Sphere, u = 1, Δ = 0, t = 15. At u = 0, benchmarks/theory.py gives exact figure
 """
 
 import numpy as np
+from measuring import row
 
 import frozengas
 
@@ -25,10 +26,6 @@ def lengths(atoms, realizations):
         lambda moment, signal: (moment.ravel() / signal.item()) ** (1 / POWERS), "moment", "signal"
     )
     return [f"{x:.3f} ± {dx:.3f}" for x, dx in zip(value, error, strict=True)]
-
-
-def row(*cells):
-    print("| " + " | ".join(cells) + " |")
 
 
 def main():

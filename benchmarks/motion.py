@@ -15,13 +15,11 @@ sizes     what the infinite gas gains from spheres with four times the volume
 import importlib.util
 import itertools
 import sys
-import time
 from functools import partial
 
 import numpy as np
+from measuring import duration, main, timed
 from scipy.integrate import solve_ivp
-from speed import duration
-from threadpoolctl import threadpool_limits
 
 import frozengas
 from frozengas import Job, analytic
@@ -36,11 +34,6 @@ U, TIME = 4, np.linspace(0, 15, 301)
 JOB = Job(
     cloud={"atoms": 100, "speed": 0.3}, sweep={"u": U, "detuning": 0, "time": TIME}, run={"seed": 1}
 )
-
-
-def timed(function, *arguments):
-    start = time.process_time()
-    return function(*arguments), time.process_time() - start
 
 
 def own(job):
@@ -238,8 +231,5 @@ def sizes(rows=((0, 0.3, 4, 300), (0, 1, 4, 300), (0, 4, 2, 300))):
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        own(JOB)(2)  # loads the kernels, also those of a close pass
-        for part in peers, slowest, passes, accuracy, close, rate, sizes:
-            if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-                part()
+    own(JOB)(2)  # loads the kernels, also those of a close pass
+    main(__doc__, peers, slowest, passes, accuracy, close, rate, sizes)

@@ -1,23 +1,17 @@
-"""The figures and tables of docs/guide/outlook.md, but for its Ramsey fringes.
+"""The figures and tables of docs/guide/outlook.md.
 
-    python benchmarks/outlook.py FOLDER [PART ...] [--images docs/images] [-n RANKS]
-
-The parts are collisions, rubidium and lattice. The results are kept in FOLDER, so the script can
-be stopped and started again. It takes about ten minutes on one core.
+collisions   the rise and the width, from the frozen gas to the collisional one
+rubidium     the temperature at which the rubidium experiment stops being frozen
+ramsey       the fading of Ramsey fringes, against the width of the line
+lattice      from a full lattice to the gas
 """
 
-import argparse
-import warnings
-from pathlib import Path
-
 import numpy as np
+from measuring import GRAY, estimate, kept, main, measured, row, table
 
-import frozengas
 from frozengas import analytic
-from frozengas.analysis.jackknife import deviations, rests
-from frozengas.plots.style import COLORS, curve, dots, panels, save
-
-GRAY = {"color": "#666666", "lw": 1}
+from frozengas.analysis.crossings import crossings
+from frozengas.plots.style import COLORS, curve, dots, panels
 
 SPEEDS = {0: 20_000, 0.03: 3200, 0.1: 3200, 0.3: 3200, 1: 2400, 3: 1600, 10: 960}
 FAST = 1  # the speed from which the width is fitted to a power
@@ -36,27 +30,13 @@ RUBIDIUM = {
 }
 LATE = slice(9, None)  # from 1 µs on
 
+GAS, EXCHANGES = {"atoms": "infinite"}, [0, 1, 2, 4, 8]
+PULSE, FAR = 0.3, 200  # the length of each pulse, and the least detuning between them
+WAITS = np.array([0.001, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.1, 1.5, 2, 3])
+
 LATTICE_ATOMS = 342
 EDGES = {7: 1, 8: 1600, 9: 1600, 13: 1600, 21: 1600, 41: 1600}  # sites along an edge: realizations
 GAS_EDGE = 201
-
-
-def run(name, job, realizations):
-    job = frozengas.Job(**job).updated({"run.realizations": realizations, "run.seed": 1})
-    with warnings.catch_warnings(action="ignore"):
-        return frozengas.run(job, options.folder / f"{name}.h5", ranks=options.ranks)
-
-
-def estimate(function, *results):
-    """A function of the signals of results that share their clouds, and its standard error."""
-    counts = results[0].groups()[0]
-    others = zip(*(rests(x.signal, *x.groups()) for x in results), strict=True)
-    replicas = np.array([function(*(x.signal for x in results)), *(function(*x) for x in others)])
-    return replicas[0], np.linalg.norm(deviations(counts, replicas), axis=0)
-
-
-def shown(value, error, digits=3):
-    return f"{value:.{digits}f} ± {error:.{digits}f}" if error else f"{value:.{digits}f}"
 
 
 def half_width(result):
@@ -77,16 +57,15 @@ def collisions():
         detuning = guess * np.array([0, 0.25, 0.5, 0.7, 0.85, 1, 1.2, 1.5, 2])
         cloud = {"shape": "box", "atoms": 100, "speed": speed}
         job = {"cloud": cloud, "sweep": {"u": 0, "detuning": detuning, "time": TIME}}
-        results[speed] = run(f"speed-{speed}", job, count)
+        results[speed] = kept(f"speed-{speed}", job, count)
     width, error = np.transpose([half_width(result) for result in results.values()])
 
     figure, (rise, line, growth) = panels(3)
     print("| Speed | Signal at vt = 0.4 | At vt = 2 | Half width at vt = 2 |\n|---|---|---|---|")
     for n, (speed, result) in enumerate(results.items()):
         signal, noise = result.signal[0], result.signal_error[0]
-        cells = [shown(signal[0, k], noise[0, k]) for k in (2, -1)]
-        digits = 2 - int(np.log10(width[n]))
-        print(f"| {speed} | {' | '.join(cells)} | {shown(width[n], error[n], digits)} |")
+        cells = [measured(signal[0, k], noise[0, k]) for k in (2, -1)]
+        print(f"| {speed} | {' | '.join(cells)} | {measured(width[n], error[n])} |")
         if speed in (0, 0.1, 1, 10):
             style = {"color": COLORS[(0, 0.1, 1, 10).index(speed)]}
             curve(rise, TIME, signal[0], noise[0], label=f"speed {speed}", **style)
@@ -103,7 +82,9 @@ def collisions():
     (power, offset), covariance = np.polyfit(
         np.log(speeds[fast]), np.log(width[fast]), 1, w=(width / error)[fast], cov="unscaled"
     )
-    print(f"\nFrom speed {FAST} on, width ∝ T^({shown(power / 2, covariance[0, 0] ** 0.5 / 2)}).\n")
+    print(
+        f"\nFrom speed {FAST} on, width ∝ T^({measured(power / 2, covariance[0, 0] ** 0.5 / 2)}).\n"
+    )
     dots(growth, speeds[1:], width[1:], error[1:], color=COLORS[0])
     growth.axhline(width[0], ls=":", label="frozen", **GRAY)
     ends = np.array([0.1, 14])
@@ -122,11 +103,11 @@ def rubidium():
     print("| Temperature | Speed | On resonance | At +3.5 MHz |\n|---|---|---|---|")
     changes = []
     for n, (temperature, count) in enumerate(MICROKELVIN.items()):
-        frozen = run(f"rubidium-frozen-{count}", RUBIDIUM, count)
+        frozen = kept(f"rubidium-frozen-{count}", RUBIDIUM, count)
         lab = RUBIDIUM["lab"] | {"temperature": f"{temperature} uK"}
-        warm = run(f"rubidium-{temperature}", RUBIDIUM | {"lab": lab}, count)
+        warm = kept(f"rubidium-{temperature}", RUBIDIUM | {"lab": lab}, count)
         changes.append(estimate(change, warm, frozen))
-        cells = " | ".join(f"{shown(*cell, 1)}%" for cell in zip(*changes[-1], strict=True))
+        cells = " | ".join(f"{measured(*cell)}%" for cell in zip(*changes[-1], strict=True))
         print(f"| {temperature / 1000:g} mK | {warm.job.cloud.speed:.4f} | {cells} |")
         time = warm.time * warm.job.scales.time
         for j in range(2):
@@ -148,6 +129,52 @@ def rubidium():
     return figure
 
 
+def ramsey():
+    """Four phases of the fringe give its amplitude, whatever the wait T.
+
+    The detunings lie far outside the line, so that no transfer goes on during the wait.
+    """
+    figure, (fringes, fading) = panels(2)
+    table("u", "FWHM of the line", "Half-life of the fringes", "2 ln 2 / half-life")
+
+    def sequence(name, u, wait, detuning, count):
+        edge = {"duration": PULSE, "detuning": 0}
+        sweep = {"u": u, "detuning": detuning, "time": 2 * PULSE + wait}
+        job = {"cloud": GAS, "pulse": [edge, {"duration": wait}, edge], "sweep": sweep}
+        return kept(f"ramsey-{name}-{wait:g}", job, count)
+
+    def amplitudes(*signals):
+        sums = np.array(signals)[..., 0] @ [1, 1j, -1, -1j]
+        return np.abs(sums / sums[0]).T
+
+    def half_lives(*signals):
+        return np.array([np.interp(np.log(2), -np.log(x), WAITS) for x in amplitudes(*signals)])
+
+    phases = np.pi * np.arange(4) / 2
+    results = [
+        sequence(
+            "phases", EXCHANGES, T, (2 * np.pi * np.ceil(FAR * T / 2 / np.pi) + phases) / T, 320
+        )
+        for T in WAITS
+    ]
+    sweep = {"u": EXCHANGES, "detuning": np.arange(-40, 41) / 2, "time": 5}
+    line = kept("ramsey-line", {"cloud": GAS, "sweep": sweep}, 160)
+    width = estimate(lambda s: sum(crossings(line.detuning, s))[:, 0], line)
+    (life, doubt), (value, error) = estimate(half_lives, *results), estimate(amplitudes, *results)
+    for i, u in enumerate(EXCHANGES):
+        rate = measured(2 * np.log(2) / life[i], 2 * np.log(2) * doubt[i] / life[i] ** 2)
+        cells = [measured(life[i], doubt[i]), rate] if life[i] < WAITS[-1] else ["longer", ""]
+        row(u, measured(width[0][i], width[1][i]), *cells)
+        curve(fading, WAITS, value[i], error[i], color=COLORS[i], label=f"u = {u}")
+    scan = sequence("scan", EXCHANGES[::3], 0.8, np.arange(-60, 61) / 2, 64)
+    for i, color in enumerate(COLORS[:4:3]):
+        curve(fringes, scan.detuning, scan.signal[i, :, 0], scan.signal_error[i, :, 0], color=color)
+    fringes.set(xlabel="detuning $\\Delta/v$ in a wait of $vT = 0.8$", ylabel="signal", ylim=0)
+    fading.set(xlabel="wait $vT$", ylabel="amplitude of the fringes", ylim=0)
+    fading.legend(frameon=False, fontsize="small", ncols=2)
+    return figure
+
+
 def lattice():
     sweep = {
         "u": 4,
@@ -157,7 +184,7 @@ def lattice():
 
     def on(edge, count):
         cloud = {"shape": "lattice", "sites": [edge] * 3, "atoms": LATTICE_ATOMS}
-        return run(f"lattice-{edge}", {"cloud": cloud, "sweep": sweep}, count)
+        return kept(f"lattice-{edge}", {"cloud": cloud, "sweep": sweep}, count)
 
     gas = on(GAS_EDGE, 3200)
     figure, axes = panels(len(EDGES), sharex=True, sharey=True)
@@ -165,15 +192,14 @@ def lattice():
     for ax, (edge, count) in zip([*axes, None], [*EDGES.items(), (GAS_EDGE, 3200)], strict=True):
         result, filling = on(edge, count), (LATTICE_ATOMS + 1) / edge**3
         signal, error = result.signal.ravel(), np.nan_to_num(result.signal_error.ravel())
-        with warnings.catch_warnings(action="ignore"):
-            widths = result.widths()
-        width = shown(widths["fwhm"].item(), np.nan_to_num(widths["fwhm_error"].item()), 1)
+        widths = result.widths()
+        width = measured(widths["fwhm"].item(), np.nan_to_num(widths["fwhm_error"].item()))
         middle, wing = (np.searchsorted(result.detuning, x) for x in (0, 10))
         k = np.abs(signal - gas.signal.ravel()).argmax()
-        gap = shown(
+        gap = measured(
             abs(signal[k] - gas.signal.flat[k]), np.hypot(error[k], gas.signal_error.flat[k])
         )
-        height, tail = (shown(signal[i], error[i]) for i in (middle, wing))
+        height, tail = (measured(signal[i], error[i]) for i in (middle, wing))
         print(f"| {filling:.2g} | {height} | {width} | {tail} | {gap} |")
         if ax:
             ax.plot(gas.detuning, gas.signal.ravel(), label="gas", **GRAY)
@@ -185,15 +211,5 @@ def lattice():
     return figure
 
 
-PARTS = {part.__name__: part for part in (collisions, rubidium, lattice)}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", default=PARTS)
-    parser.add_argument("--images", type=Path, default=Path("docs/images"))
-    parser.add_argument("-n", dest="ranks", type=int, default=1)
-    options = parser.parse_args()
-    options.folder.mkdir(parents=True, exist_ok=True)
-    for name in options.parts:
-        save(PARTS[name](), options.images / f"outlook-{name}.png", overwrite=True)
+    main(__doc__, collisions, rubidium, ramsey, lattice)

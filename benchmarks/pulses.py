@@ -15,8 +15,8 @@ from pathlib import Path
 
 import numpy as np
 import scipy.linalg
+from measuring import duration, timed
 from scipy.integrate import solve_ivp
-from speed import duration
 from threadpoolctl import threadpool_limits
 
 import frozengas
@@ -57,9 +57,7 @@ def first_clouds(work, count):
 
 
 def seconds(function):
-    start = time.process_time()
-    function()
-    return time.process_time() - start
+    return timed(function)[1]
 
 
 def diagonalizing(matrix, times, reuse=False):

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 import plain
+from measuring import duration
 from threadpoolctl import threadpool_limits
 
 import frozengas
@@ -92,11 +93,6 @@ def largest_difference(work):
     peers = [plain.with_scipy, *[plain.with_quspin] * ("QuSpin" in contestants(work))]
     signals = (plain.signal(cloud, work.u, work.detuning, grid, peer) for peer in peers)
     return max(np.abs(ours - signal).max() for signal in signals)
-
-
-def duration(seconds):
-    scale, unit = next((s, u) for s, u in ((1, "s"), (1e-3, "ms"), (0, "µs")) if seconds >= s)
-    return f"{seconds / (scale or 1e-6):.3g} {unit}"
 
 
 def main():

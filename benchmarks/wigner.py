@@ -1,25 +1,28 @@
-"""The errors of the Wigner solver: the tables of docs/methods/wigner.md, as Markdown.
+"""The Wigner solver: the tables of docs/methods/wigner.md.
 
-python benchmarks/wigner.py accuracy FOLDER   against the exact solver, on the same clouds
-python benchmarks/wigner.py methods FOLDER    the same for simpler forms of the method
-python benchmarks/wigner.py step FOLDER       the change on halving the time step
-python benchmarks/wigner.py size FOLDER       the approach to the infinite gas
+accuracy     against the exact solver, on the same clouds
+conditions   the same with smaller groups, other strengths, longer times, and on a lattice
+methods      the same for simpler forms of the method
+step         the change on halving the time step
+size         the approach to the infinite gas
+speed        variance × CPU time, and the share of the core's peak
+growth       time and memory from 100 + 100 to 1,000 + 1,000 atoms
 
-The signal of every cloud is kept in FOLDER, so a study can be stopped and started again. Empty it
-of the files named wigner-* after a change to the solver.
+The signal of every cloud is kept. After a change to the solver, delete the files named wigner-*.
 """
 
-import argparse
-from pathlib import Path
+import resource
+import runpy
+import sys
 from unittest import mock
 
 import numpy as np
-from manybody import row, table
-from threadpoolctl import threadpool_limits
+from measuring import duration, main, measured, options, row, table, timed
 
 import frozengas
 from frozengas.engine.solvers import solver_of
-from frozengas.engine.solvers.wigner import planning, realizations, samples
+from frozengas.engine.solvers.wigner import dynamics, planning, realizations, samples
+from frozengas.engine.solvers.wigner.kernels.layout import LANES
 
 TIMES = np.arange(1.0, 16)
 CESIUM_LEVELS = {  # Only the quantum numbers and the ratio of the dipoles matter here.
@@ -113,26 +116,21 @@ def difference(levels, atoms, primed, clouds, condition="", method=""):
 
 def largest(differences):
     mean, error = differences.mean(0), differences.std(0, ddof=1) / np.sqrt(len(differences))
-    return shown(*(x.flat[np.abs(mean).argmax()] for x in (mean, error)), "+")
-
-
-def shown(mean, error, sign=""):
-    places = 3 if error > 0.0009 else 4
-    return f"{mean:{sign}.{places}f}({error * 10**places:.0f})".replace("-", "−")
+    return measured(*(x.flat[np.abs(mean).argmax()] for x in (mean, error)), "+")
 
 
 def accuracy():
-    table("Atoms", "Clouds", "Default groups", *list(CONDITIONS)[:2])
+    table("Atoms", "Clouds", "Largest difference")
     for case in LARGEST:
-        cells = (difference(*case, condition) for condition in ["", *list(CONDITIONS)[:2]])
-        row(label(*case[:3]), case[3], *cells)
-    print()
-    table("Atoms", "Clouds", *list(CONDITIONS)[2:])
+        row(label(*case[:3]), case[3], difference(*case))
+
+
+def conditions():
+    table("Atoms", "Default", *CONDITIONS)
     for case in SMALL:
-        conditions = list(CONDITIONS)[2:]
-        fixed = conditions[:2] * ("resonance" in LEVELS[case[0]])  # named levels set u and w
-        cells = ("" if x in fixed else difference(*case, x) for x in conditions)
-        row(label(*case[:3]), case[3], *cells)
+        is_named = "resonance" in LEVELS[case[0]]  # the levels then set u and w
+        cells = ("" if is_named and "w =" in x else difference(*case, x) for x in ["", *CONDITIONS])
+        row(label(*case[:3]), *cells)
 
 
 def methods():
@@ -189,20 +187,56 @@ def size():
         gas = {"cloud.atoms": "infinite", "cloud.primed": None, "cloud.ratio": ratio or None}
         row(
             f"`{levels}`" + f", N′/N = {ratio:.2g}" * bool(ratio),
-            *map(shown, means, errors),
+            *map(measured, means, errors),
             f"{fit[0]:.2f} ± {np.sqrt(covariance[0, 0]):.2f}",
             sum(planning.sizes(job.updated(gas))),
         )
 
 
+def speed(clouds=400):
+    """128 + 128 atoms in groups of 4. The times are those for an error of 0.005 at vt = 15."""
+    sweep = {"sweep.detuning": 0, "sweep.time": np.arange(1, 31) / 2, "run.cluster": 4}
+    job = job_of("rubidium", 128, 128, sweep)
+    frozengas.run(job.updated({"run.realizations": 1}))  # loads the kernels
+    result, seconds = timed(frozengas.run, job.updated({"run.realizations": clouds}))
+    rows = {"frozengas": (result.signal.flat[-1], result.signal_error.flat[-1], clouds, seconds)}
+    if options.peer:
+        sys.path.append(str(options.peer.parent))
+        signals, each = runpy.run_path(str(options.peer))["cost"](128, clouds // 4)
+        error = signals.std(ddof=1) / np.sqrt(len(signals))
+        rows["peer"] = signals.mean(), error, len(signals), each * len(signals)
+    table("Code", "Signal", "Time of a cloud", "Time to the error")
+    for name, (mean, error, count, taken) in rows.items():
+        cells = taken / count, taken * (error / 0.005) ** 2
+        row(name, measured(mean, error), *map(duration, cells))
+
+
+def growth():
+    """Only the products for the mean field count as operations, so the share is a lower bound."""
+    from breakdown import peak_flops
+
+    table("Atoms", "Time of a cloud", "Over N², in ns", "Peak memory", "Gflop/s", "Of the peak")
+    most, steps, evolve = 2 * peak_flops(), [], dynamics.evolve  # singles are twice as fast
+
+    def counting(*arguments):
+        steps.append(len(arguments[6].lengths) + 1)
+        evolve(*arguments)
+
+    for atoms in 100, 128, 300, 1000:
+        changes = {"sweep.detuning": 0, "run.cluster": 4}
+        solver = realizations.Realizations(job_of("rubidium", atoms, atoms, changes))
+        solver.signal(0)
+        steps.clear()
+        clouds = range(max(3, 3000 // atoms))
+        with mock.patch.object(dynamics, "evolve", counting):
+            _, seconds = timed(solver.solve, clouds)
+        rate = sum(steps) * 2 * 2 * (2 * atoms) ** 2 * 2 * LANES / seconds
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+        each = seconds / len(clouds)
+        cells = f"{1e9 * each / (2 * atoms) ** 2:.0f}", f"{memory:.0f} MB", f"{rate / 1e9:.0f}"
+        row(f"{atoms} + {atoms}", duration(each), *cells, f"{rate / most:.0%}")
+
+
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (accuracy, methods, step, size)}
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("study", choices=studies)
-    parser.add_argument("folder", type=Path)
-    options = parser.parse_args()
-    options.folder.mkdir(parents=True, exist_ok=True)
-    with threadpool_limits(1):
-        studies[options.study]()
+    peer = "a script whose cost(atoms, clouds) gives the signals, and the seconds for one"
+    main(__doc__, accuracy, conditions, methods, step, size, speed, growth, peer=peer)

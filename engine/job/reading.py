@@ -10,6 +10,7 @@ from typing import Any
 
 from frozengas.engine.datafiles.decoding import read_text
 from frozengas.engine.errors import InputError, naming
+from frozengas.engine.phrases import counted
 from frozengas.engine.units.values import shown
 
 _DEEPEST = 20  # A job has three levels. Hundreds would exhaust the stack of whatever walks them.

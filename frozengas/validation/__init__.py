@@ -3,8 +3,18 @@
 from collections.abc import Callable, Iterator
 
 from frozengas.engine.errors import InputError
+from frozengas.engine.spec import is_exact
 from frozengas.result import Result
-from frozengas.validation import collisions, cpa, fixed, gas, identities, rise, spectra
+from frozengas.validation import (
+    approximation,
+    collisions,
+    cpa,
+    fixed,
+    gas,
+    identities,
+    rise,
+    spectra,
+)
 from frozengas.validation.comparison import Comparison
 from frozengas.validation.report import FALSE_ALARM, Validation, Verdict
 
@@ -20,6 +30,8 @@ _CHECKS: tuple[Callable[[Result], Iterator[Finding]], ...] = (
     spectra.check,
     cpa.check,
 )
+# An approximation may miss an exact curve. What it must get right is the start.
+_OF_APPROXIMATIONS = rise.check, identities.check, approximation.check
 
 
 def validate(result: Result) -> Validation:
@@ -28,7 +40,8 @@ def validate(result: Result) -> Validation:
         raise InputError("the result holds no realizations yet. Let its run go on, and try again.")
     if broken := identities.not_finite(result):
         return Validation([broken], [])
-    findings = [finding for check in _CHECKS for finding in check(result)]
+    checks = _CHECKS if is_exact(result.job) else _OF_APPROXIMATIONS
+    findings = [finding for check in checks for finding in check(result)]
     comparisons = [finding for finding in findings if isinstance(finding, Comparison)]
     level = FALSE_ALARM / max(len(comparisons), 1)
     rows = [

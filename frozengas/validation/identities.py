@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from frozengas.engine.spec import is_moving
+from frozengas.engine.spec import is_exact, is_moving
 from frozengas.result import Result
 from frozengas.validation.allowances import moment_unit, span, tolerance
 from frozengas.validation.comparison import outside, within
@@ -53,6 +53,7 @@ def _signal(result: Result) -> Iterator[Verdict]:
     if (
         mirrored.any()
         and (result.u == 0).any()
+        and is_exact(job)
         and not (job.interaction.w or job.pulse or is_moving(job))
     ):
         above = Points.of(result, "signal", u=result.u == 0, detuning=mirrored)

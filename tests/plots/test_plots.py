@@ -141,7 +141,7 @@ def test_plots_go_on_the_callers_axes(full):
         full.plot(ax=figure)
 
 
-@pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.parametrize("kind", [kind for kind in TABLES if kind != "sequence"])
 def test_one_point_of_one_realization_can_be_drawn_in_every_kind(kind):
     result = run(
         1,

@@ -20,7 +20,10 @@ MISTAKES = [
     ("cloud = 5", "[cloud] must be a section"),
     ('model = "sparce"', 'model: "sparce" is not known. Did you mean "sparse"?'),
     ('[cloud]\nshape = "cube"', 'cloud.shape: "cube" is not known. Choose from sphere'),
-    ('[cloud]\natoms = "many"', 'cloud.atoms: expected a number or "infinite", not "many"'),
+    (
+        '[cloud]\natoms = "many"',
+        'cloud.atoms: expected a number, not "many". For no limit: "infinite"',
+    ),
     ("[cloud]\natoms = true", "cloud.atoms: expected a number, not true"),
     ("[cloud]\natoms = 2.5", "cloud.atoms: expected a whole number"),
     ("[cloud]\natoms = -3", "cloud.atoms: must be at least 1, not -3"),

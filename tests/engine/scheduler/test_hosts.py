@@ -60,6 +60,8 @@ class Hosts:
         call("ip", "link", "add", *one, "type", "veth", "peer", *other)
         for host, address in ADDRESSES.items():
             call(self.ssh, host, f"ip address add {address}/24 dev eth0 && ip link set eth0 up")
+        for host in ADDRESSES:  # UCX passes over a link that is still coming up
+            call(self.ssh, host, "until ip link show eth0 | grep -q 'state UP'; do sleep 0.1; done")
 
     def mpiexec(self, silence):
         """The start of a command line with one rank on each host."""

@@ -116,7 +116,7 @@ def test_ranks_start_from_a_shell_in_a_step_that_holds_all_cpus(slurm, start, sm
     ours, theirs = pty.openpty()
     with os.fdopen(ours), os.fdopen(theirs):
         shell = ("bash", "-mc", '[ "$SLURM_PROCID" != 0 ] || frozengas run job.toml -n 2; exit')
-        run = start("srun", "--mpi=pmi2", "-n", 2, "--pty", *shell, stdin=theirs)
+        run = start("srun", "--mpi=pmi2", "-n", 2, "--pty", *shell, stdin=theirs, stdout=theirs)
         assert run.end() == 0, run.said
     assert frozengas.load(tmp_path / "job.h5").attributes["ranks"] == 2
 
