@@ -1,17 +1,19 @@
 """How often the 95% intervals of `frozengas fit` hold the truth.
 
-    python benchmarks/fit_coverage.py [SETS]
+scans     a field scan, fitted with --job to the uniform gas
+signals   a signal against time, fitted to the default table
+widths    widths against time, fitted to the default table
 
 The true curves come from simulations with their own seeds, at exactly the u and the times of the
 data, and true widths from code that shares nothing with the fit. The large ones are kept in the
-cache folder. Widths, which are quicker to fit, get four times as many sets.
+cache folder.
 """
 
 import math
-import sys
 from collections.abc import Callable, Iterable
 
 import numpy as np
+from measuring import main, row, table
 from scipy.optimize import curve_fit
 from scipy.signal import fftconvolve
 
@@ -27,6 +29,8 @@ V, OFFSET, SCALE = 4.878, 900.0, 1070.0
 SIGNAL_TIME, SIGNAL_U = np.linspace(0, 5, 126), [0.8, 3.9, 12.0]
 WIDTH_TIME, WIDTH_U = np.geomspace(0.06, 5, 16), 3.9
 SMALL_TABLES = 40
+HEADINGS = "Data", "v", "u", "offset", "scale", "Median interval of v"
+RUBIDIUM = {"atom": "Rb85", "initial": ["25s", "33s"], "final": ["24p1/2", "34p3/2 mj=3/2"]}
 
 
 def kept(job: frozengas.Job) -> frozengas.Result:
@@ -103,18 +107,19 @@ def noisy(
     return draw
 
 
-def signal_studies(sets: int) -> None:
-    signals, table = true_signals(), [Signal().curves(simulated("signal", {}))]
+def signals(sets: int = 200) -> None:
+    table(*HEADINGS)
+    curves, tables = true_signals(), [Signal().curves(simulated("signal", {}))]
     truths = {u: {"v": V, "u": u, "offset": OFFSET, "scale": SCALE} for u in SIGNAL_U}
     for u in SIGNAL_U:
-        draw = noisy(SIGNAL_TIME, signals[u], 6.0)
-        study(f"Signal, u = {u:g}", table, sets, draw, truths[u])
-    time, signal, truth = SIGNAL_TIME, signals[12.0], truths[12.0]
-    study("u = 12, fixed", table, sets, noisy(time, signal, 6.0), truth, ("u",))
-    study("u = 12, noise 30, stated", table, sets, noisy(time, signal, 30.0, True), truth)
-    study("u = 12, every eighth time", table, sets, noisy(time[::8], signal[::8], 6.0), truth)
+        draw = noisy(SIGNAL_TIME, curves[u], 6.0)
+        study(f"Signal, u = {u:g}", tables, sets, draw, truths[u])
+    time, signal, truth = SIGNAL_TIME, curves[12.0], truths[12.0]
+    study("u = 12, fixed", tables, sets, noisy(time, signal, 6.0), truth, ("u",))
+    study("u = 12, noise 30, stated", tables, sets, noisy(time, signal, 30.0, True), truth)
+    study("u = 12, every eighth time", tables, sets, noisy(time[::8], signal[::8], 6.0), truth)
     draw = noisy(time, signal, 6.0, memory=0.6)
-    study("u = 12, neighboring noise correlated by 0.6", table, sets, draw, truth)
+    study("u = 12, neighboring noise correlated by 0.6", tables, sets, draw, truth)
     job = default_job("signal").updated({"run.realizations": 2000})
     small = [
         Signal().curves(frozengas.run(job.updated({"run.seed": 100 + seed})))
@@ -124,20 +129,51 @@ def signal_studies(sets: int) -> None:
     study(name, small, sets, noisy(time, signal, 2.0, True), truth)
 
 
-def width_studies(sets: int) -> None:
-    table = simulated("width", {})
+def widths(sets: int = 800) -> None:
+    table(*HEADINGS)
+    result = simulated("width", {})
     for name, kind, broadening in (
         ("True FWHM", "fwhm", 0.0),
         ("Lorentzian FWHM", "lorentzian", 0.0),
         ("Lorentzian FWHM, broadened by 2 MHz", "lorentzian", 2.0),
     ):
-        widths = true_widths(kind, broadening)
-        curves, draw = Width(kind, broadening).curves(table), noisy(WIDTH_TIME, widths, widths / 20)
+        true = true_widths(kind, broadening)
+        curves, draw = Width(kind, broadening).curves(result), noisy(WIDTH_TIME, true, true / 20)
         study(name, [curves], sets, draw, {"v": V, "u": WIDTH_U})
 
 
+def scans(sets: int = 1000, seeds: int = 8) -> None:
+    """For each seed, a whole `frozengas.fit` makes the table, and the later scans reuse it.
+
+    There are several seeds, so that the error of no single table decides.
+    """
+    truth = {"density": 4e9, "shift": 0.012, "broadening": 0, "offset": 310, "scale": 2200}
+    field, generator = np.linspace(3.28, 3.58, 61), np.random.default_rng(0)
+    job = frozengas.Job(
+        model="sparse",
+        resonance=RUBIDIUM,
+        lab={"density": truth["density"]},
+        cloud={"atoms": "infinite"},
+        sweep={"field": field - truth["shift"], "time": "1.5 us"},
+        run={"realizations": 2000},
+    )
+    line = kept(job.updated({"run.realizations": 4000, "run.seed": 1000})).signal.ravel()
+    tables, held, ends = [], [], []
+    for index in range(sets):
+        counts = truth["offset"] + truth["scale"] * line + 15 * generator.standard_normal(len(line))
+        if index < seeds:
+            guess = job.updated({"lab.density": 1.3e9, "run.seed": index})
+            report = frozengas.fit({"field": field, "signal": counts}, guess, ranks=1)
+            tables.append(report.fit.curves)
+        scan = Measurement(field, counts, None, "", (), "field")
+        found = fit(tables[index % seeds], [scan], {}, ["density"]).estimates["density"]
+        held.append(found.low <= truth["density"] <= found.high)
+        ends.append(found.interval)
+    table("Scans", "Hold the density", "By table", "Median interval")
+    each = (f"{np.mean(held[seed::seeds]):.0%}" for seed in range(seeds))
+    median = " to ".join(f"{x:.3g}" for x in np.median(ends, axis=0))
+    row(sets, f"{np.mean(held):.1%}", ", ".join(each), median)
+
+
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
-    print("| Data | v | u | offset | scale | Median interval of v |\n|---|---|---|---|---|---|")
-    signal_studies(count)
-    width_studies(4 * count)
+    main(__doc__, scans, signals, widths)

@@ -123,7 +123,7 @@ def converge():
 def sizes():
     table("u", "vt", "Atoms", "Estimate", "Mean difference", "Error of a point", "Worst, in errors")
     usual = boxes.atoms_for
-    for u, last, count in (1, 15, 2400), (4, 5, 1500), (4, 15, 320), (12, 4, 480):
+    for u, last, count in (1, 15, 1800), (4, 5, 1800), (4, 15, 240), (12, 3, 600):
         sweep = {"u": u, "detuning": [-4, 0, 4, 8], "time": last}
         job = Job(cloud=UNIFORM, sweep=sweep)
         own = kept(f"sizes-{u}-{last}", job, count)

@@ -18,13 +18,30 @@ from frozengas.engine.solvers.gas import kernels
 _FREQUENCIES_AT_ONCE = 128
 
 
+def stratified(cloud: FloatArray, count: int, law: Law) -> FloatArray:
+    """The same atoms, led by `count` that are evenly spread from weak to strong neighbors.
+
+    Half of the variance of a probe's signal comes from its summed coupling. The first atom, whose
+    rank is random, is always chosen, so that every atom has the same chance.
+    """
+    squares = _upper_triangle(cloud, law)
+    squares *= squares
+    ranks = np.argsort(np.argsort(squares.sum(axis=0) + squares.sum(axis=1), kind="stable"))
+    is_spare = (ranks - ranks[0]) % (len(cloud) // count) > 0
+    return cloud[np.argsort(is_spare, kind="stable")]
+
+
+def _upper_triangle(cloud: FloatArray, law: Law) -> FloatArray:
+    atoms = len(cloud)
+    axes, matrix = aligned(3, padded(atoms, WIDTH)), aligned(atoms, atoms)
+    axes[:, :atoms] = cloud.T
+    kernels.fill_couplings(axes, law, matrix, aligned(axes.shape[1]))
+    return matrix
+
+
 class Probes:
     def __init__(self, cloud: FloatArray, count: int, law: Law) -> None:
-        atoms = len(cloud)
-        axes, matrix = aligned(3, padded(atoms, WIDTH)), aligned(atoms, atoms)
-        axes[:, :atoms] = cloud.T
-        kernels.fill_couplings(axes, law, matrix, aligned(axes.shape[1]))
-        self._levels, rows = lapack.eigh_rows(matrix, count)
+        self._levels, rows = lapack.eigh_rows(_upper_triangle(cloud, law), count)
         self._weights = rows**2
 
     def chains(self, which: IntArray, sites: int) -> FloatArray:

@@ -13,7 +13,7 @@ from frozengas.engine.solvers.contract import Batch
 from frozengas.engine.solvers.gas.box import BoxSolver, Chains, Piece
 from frozengas.engine.solvers.gas.contour import Contour
 from frozengas.engine.solvers.gas.planning import Prices, Scheme
-from frozengas.engine.solvers.gas.probes import Probes
+from frozengas.engine.solvers.gas.probes import Probes, stratified
 from frozengas.engine.solvers.gas.sizes import Part
 from frozengas.engine.solvers.sparse.chains import ChainSolver
 from frozengas.engine.solvers.sparse.checks import SpotCheck
@@ -47,6 +47,7 @@ class GasSolver:
         self._methods = methods or Methods()
         self._scheme = scheme = Scheme.of(spec, self._methods.prices)
         self._period = scheme.check_period
+        self._are_alike = not spec.cloud.exclusion  # which gives later atoms less room
         self._gas, self._streams = Gas(shape_of(spec), spec.run.seed), Streams(spec.run.seed)
         chosen = scheme.routes or {}
         windows = {route.window for routes in chosen.values() for route in routes}
@@ -99,6 +100,8 @@ class GasSolver:
             realization * len(self._scheme.parts) + k, part.atoms, density=density
         )
         problem = replace(self._scheme.problems[part], period=period)
+        if self._are_alike:
+            cloud = stratified(cloud, part.probes, coupling_law(*problem.interaction))
         place = f"realization {realization}"
         # Backward through the points: sweeps tend to start at u = 0, which tests the least.
         probe, point = (check or 0) % part.probes, -1 - (check or 0)
