@@ -32,6 +32,7 @@ def _register_width() -> int:
 WIDTH = _register_width()
 ROWS = 4  # vectors that a kernel works on at once, to hide latency and to reuse what it loads
 WIDE = ROWS * WIDTH
+FEW_REGISTERS = WIDTH < 8  # AVX2 has 16, so a loop spills if it holds more than three WIDE vectors
 
 _DOUBLE, _INT = ir.DoubleType(), ir.IntType(32)
 _FUSE = ("contract",)

@@ -10,7 +10,17 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.engine.kernels.buffers import aligned, padded
 from frozengas.engine.kernels.couplings import Law, coupling
 from frozengas.engine.kernels.jit import kernel
-from frozengas.engine.kernels.vectors import ROWS, WIDE, WIDTH, fold, repeat, sqrt, view, where
+from frozengas.engine.kernels.vectors import (
+    FEW_REGISTERS,
+    ROWS,
+    WIDE,
+    WIDTH,
+    fold,
+    repeat,
+    sqrt,
+    view,
+    where,
+)
 
 _NEGLIGIBLE = 1e-280  # a squared length whose inverse is still far from overflow
 
@@ -69,16 +79,22 @@ def _update_and_multiply(matrix: FloatArray, work: FloatArray, size: int) -> Non
     )
     for p in range((size + ROWS - 1) // ROWS):
         start = _panel_start(p)
-        vp, wp, xp, yp = vs[p], ws[p], xs[p], repeat(0.0, WIDE)
+        vp, wp, yp = vs[p], ws[p], repeat(0.0, WIDE)
+        if FEW_REGISTERS:  # so the panel is updated first, and read again from the nearest cache
+            for j in range(ROWS * (p + 1)):
+                panels[start + j] = panels[start + j] - vp * w[j] - wp * v[j]
+        xp = xs[p]
         for j in range(ROWS * p):
-            a = panels[start + j] - vp * w[j] - wp * v[j]
+            a = panels[start + j]
+            if not FEW_REGISTERS:
+                a = panels[start + j] = a - vp * w[j] - wp * v[j]
             yp += a * x[j]
             y[j] += fold(a * xp, WIDTH)
-            panels[start + j] = a
         for j in range(ROWS * p, ROWS * (p + 1)):  # the diagonal block holds both triangles
-            a = panels[start + j] - vp * w[j] - wp * v[j]
+            a = panels[start + j]
+            if not FEW_REGISTERS:
+                a = panels[start + j] = a - vp * w[j] - wp * v[j]
             yp += a * x[j]
-            panels[start + j] = a
         ys[p] = yp
 
 

@@ -11,6 +11,7 @@ from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.kernels.buffers import aligned, padded
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.kernels.vectors import (
+    FEW_REGISTERS,
     ROWS,
     WIDE,
     WIDTH,
@@ -83,11 +84,17 @@ def _add_levels(
         x, y = cos_sin(rate * t[start])
         x, y = w * x, w * y
         old_x, old_y = back_cos * x - back_sin * y, back_cos * y + back_sin * x
-        for j in range(start, min(start + _RESTART, vectors)):
+        stop = min(start + _RESTART, vectors)
+        for j in range(start, stop):
             real[j] += fold(x, WIDTH)
-            imag[j] += fold(y, WIDTH)
             x, old_x = factor * x - old_x, x
-            y, old_y = factor * y - old_y, y
+            if not FEW_REGISTERS:
+                imag[j] += fold(y, WIDTH)
+                y, old_y = factor * y - old_y, y
+        if FEW_REGISTERS:
+            for j in range(start, stop):
+                imag[j] += fold(y, WIDTH)
+                y, old_y = factor * y - old_y, y
 
 
 @kernel
