@@ -12,6 +12,8 @@ from frozengas.engine.spec import Spec, model_of, primed_atoms
 
 _USUAL_STATES = 81  # in a group. Beyond them the cost rises faster than the error falls.
 _MOST_STATES = 2**14
+_FINITE_SIZE = 0.004  # in the signal, which is well below the error of the method
+_SMALLEST_GAS, _LARGEST_GAS, _GAS_STEP = 160, 1000, 20  # atoms
 _SPAN = (-0.5, 1.5)  # Wigner samples are no probabilities; only their mean is
 
 
@@ -37,7 +39,30 @@ def sizes(spec: Spec) -> tuple[int, int]:
 
 
 def gas_size(spec: Spec) -> int:
-    return 256
+    """All atoms of the box."""
+    wanted = min(max(_deficit(spec) / _FINITE_SIZE, _SMALLEST_GAS), _LARGEST_GAS)
+    return _GAS_STEP * math.ceil(wanted / _GAS_STEP)
+
+
+def _deficit(spec: Spec) -> float:
+    """The signal of a box of N atoms is at most about this over N too low.
+
+    An excitation comes back in a small box, unless it meets an atom of its own kind first. With
+    doublets it loses its phase on the way, and dilution makes no difference.
+    """
+    u = max(float(spec.u.max()), abs(spec.interaction.w))
+    alone = 0.65 + 0.15 * u * float(spec.time.max())
+    share = 0.5 if model_of(spec).has_doublets else max(rarer_share(spec), 1e-9)
+    return min(alone, 0.3 * max(u / 4, 1) / share)
+
+
+def rarer_share(spec: Spec) -> float:
+    """Of the rarer kind among all atoms. It is ½ where there is only one kind."""
+    cloud, primed = spec.cloud, primed_atoms(spec)
+    if not primed:
+        return 0.5
+    ratio = (cloud.ratio or 0.0) if cloud.is_infinite else primed / cloud.count
+    return min(ratio, 1) / (1 + ratio)
 
 
 def plan(spec: Spec) -> Plan:
@@ -53,6 +78,10 @@ def plan(spec: Spec) -> Plan:
     groups = math.ceil(total / largest)
     states, elements = groups * sectors.sum(), groups * (sectors**2).sum()
     points, times = len(spec.sweep.u) * len(spec.sweep.detuning), len(spec.sweep.time)
+    facts: dict[str, str | float] = {}
+    if spec.cloud.is_infinite:
+        facts["boxes"] = f"{atoms}{f' + {primed}' * bool(primed)} atoms"
+        facts["finite_size"] = float(f"{_deficit(spec) / total:.2g}")
     return Plan(
         "cluster Wigner",
         "none",
@@ -64,9 +93,7 @@ def plan(spec: Spec) -> Plan:
         + 2000 * states
         + (16 * points + 400) * times,
         work=points * (4 * steps * rows**2 + 8 * elements + 30 * largest * steps * states + 2e4),
-        facts={"gas": f"periodic boxes of {primed} + {atoms} atoms"}
-        if spec.cloud.is_infinite
-        else {},
+        facts=facts,
         span=_SPAN,
     )
 

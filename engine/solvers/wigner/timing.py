@@ -10,7 +10,7 @@ from frozengas.engine.pulses import Segment
 from frozengas.engine.solvers.wigner.groups import Groups
 from frozengas.engine.solvers.wigner.kernels.evolution import Steps
 
-_KICK = 0.08  # the angle through which the mean field turns a typical atom in a step
+_KICK = 0.06  # the angle through which the mean field turns a typical atom in a step
 _TURN = 0.5  # the largest |Δ| × step
 _DRIVE = 0.15  # the largest step × the rate at which a pulse changes Δ
 _FINEST = 0.01  # a clump too large for a group cannot ask for a shorter step, times g ...
