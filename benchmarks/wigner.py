@@ -42,8 +42,8 @@ LEVELS = {
 LARGEST = [
     ("cesium", 12, 0, 20),
     ("rubidium", 9, 9, 20),
-    ("spin", 4, 4, 20),
-    ("rubidium", 16, 4, 160),
+    ("spin", 4, 4, 32),
+    ("rubidium", 16, 4, 96),
     ("rubidium", 18, 2, 200),
     ("rubidium", 60, 2, 24),
     ("spin", 6, 2, 32),
@@ -66,7 +66,7 @@ CONDITIONS = {
     "vt ≤ 60": {"sweep.time": 4 * TIMES},
     "Lattice": {"cloud.shape": "lattice", "cloud.sites": [2, 3, 3]},
 }
-DRAWS = 4  # of the noise, for each cloud
+DRAWS = 2  # of the noise, for each cloud
 
 
 def job_of(levels, atoms, primed, changes=None):
@@ -152,9 +152,9 @@ def step():
     """The change is averaged over thirds of the time span, as the chaos makes it noisy."""
     table("Atoms", "Clouds", "Largest change")
     for levels, atoms, primed, clouds in [
-        ("rubidium", 32, 32, 150),
-        ("rubidium", 48, 12, 150),
-        ("cesium", 48, 0, 50),
+        ("rubidium", 32, 32, 400),
+        ("rubidium", 48, 12, 300),
+        ("cesium", 48, 0, 24),
         ("spin", 16, 16, 250),
     ]:
         job = job_of(levels, atoms, primed, {"sweep.detuning": [0, 4]})
@@ -193,7 +193,7 @@ def size():
         )
 
 
-def speed(clouds=400):
+def speed(clouds=300):
     """128 + 128 atoms in groups of 4. The times are those for an error of 0.005 at vt = 15."""
     sweep = {"sweep.detuning": 0, "sweep.time": np.arange(1, 31) / 2, "run.cluster": 4}
     job = job_of("rubidium", 128, 128, sweep)

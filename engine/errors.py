@@ -9,6 +9,10 @@ class InputError(ValueError):
     """A job, file or option is wrong. The message names the place, the cause and the cure."""
 
 
+class OccupiedError(InputError):
+    """An output holds other work. The command line and Python each add their way to replace it."""
+
+
 class RunError(RuntimeError):
     """The input was good, but the work failed."""
 

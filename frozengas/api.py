@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from frozengas.engine.errors import InputError, RunError, naming
+from frozengas.engine.errors import InputError, OccupiedError, RunError, naming
 from frozengas.engine.job.job import Job
 from frozengas.engine.job.reading import read_tables
 from frozengas.engine.runs import resuming, runner
@@ -16,7 +16,6 @@ from frozengas.engine.scheduler import launching, notices, stopping
 from frozengas.engine.scheduler.notices import Notice
 from frozengas.engine.scheduler.team import Team, lead
 from frozengas.engine.store import hdf5
-from frozengas.engine.store.output import OccupiedError
 from frozengas.result import Result
 
 _ERRORS = {Notice.BAD_INPUT: InputError, Notice.OCCUPIED: OccupiedError, Notice.FAILURE: RunError}

@@ -48,7 +48,7 @@ class Job(Spec):
         try:
             return cls(**tables)
         except InputError as error:
-            raise InputError(f"{path}{' (with --set)' if changes else ''}: {error}") from None
+            raise InputError(f"{path}{' (with its changes)' if changes else ''}: {error}") from None
 
     @classmethod
     def from_toml(cls, text: str) -> "Job":

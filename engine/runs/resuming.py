@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, OccupiedError
 from frozengas.engine.job.job import Job, first_difference
 from frozengas.engine.resonance.section import with_numbers_of
 from frozengas.engine.runs.simulation import fingerprint
 from frozengas.engine.store import hdf5
-from frozengas.engine.store.output import OccupiedError
 from frozengas.engine.store.record import Record
 
 _CURE = "To keep it, choose another output."

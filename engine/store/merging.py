@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.errors import InputError, OccupiedError, RunError
 from frozengas.engine.job.job import first_difference
 from frozengas.engine.store import hdf5
-from frozengas.engine.store.output import OccupiedError, claim
+from frozengas.engine.store.output import claim
 from frozengas.engine.store.record import Record
 
 

@@ -11,10 +11,6 @@ from frozengas.engine.errors import InputError
 from frozengas.engine.store import lock
 
 
-class OccupiedError(InputError):
-    """An output holds other work. The command line and Python each add their way to replace it."""
-
-
 class DisplacedError(OSError):
     """Another process took this one for dead, and now owns the output."""
 

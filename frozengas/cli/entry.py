@@ -11,11 +11,9 @@ import traceback
 import warnings
 from typing import Annotated, Any, NoReturn
 
-from frozengas.engine.errors import InputError, RunError, describe
-from frozengas.engine.scheduler import notices, stopping
+from frozengas.engine.errors import InputError, OccupiedError, RunError, describe
+from frozengas.engine.scheduler import stopping
 from frozengas.engine.scheduler.launchers import Launch, Launcher, launch
-from frozengas.engine.scheduler.notices import Notice
-from frozengas.engine.store.output import OccupiedError
 from frozengas.output.console import say
 
 COMMANDS = (
@@ -125,6 +123,8 @@ def _dispatch(started: Launch | None) -> int:
 
 
 def _report(error: Exception, started: Launch | None) -> int:
+    from frozengas.engine.scheduler.notices import Notice, post
+
     if os.environ.get("FROZENGAS_DEBUG"):
         traceback.print_exception(error)
     if format_message := getattr(error, "format_message", None):  # a wrong option or argument
@@ -136,10 +136,10 @@ def _report(error: Exception, started: Launch | None) -> int:
         error = RunError(f"{error.filename or 'output'}: {error.strerror}.")
     message, code = f"frozengas: {describe(error)}", 2 if isinstance(error, InputError) else 1
     if isinstance(error, OccupiedError):
-        notices.post(Notice.OCCUPIED, str(error))
+        post(Notice.OCCUPIED, str(error))
         message += " To replace it, add --overwrite."
     else:
-        notices.post(Notice.BAD_INPUT if code == 2 else Notice.FAILURE, describe(error))
+        post(Notice.BAD_INPUT if code == 2 else Notice.FAILURE, describe(error))
     world = sys.modules.get(_WORLD)
     if started is None or started.size == 1 or (world and world.is_connected()):
         say(message)
