@@ -66,7 +66,7 @@ CONDITIONS = {
     "vt ≤ 60": {"sweep.time": 4 * TIMES},
     "Lattice": {"cloud.shape": "lattice", "cloud.sites": [2, 3, 3]},
 }
-DRAWS = 2  # of the noise, for each cloud
+DRAWS = 3  # of the noise, for each cloud
 
 
 def job_of(levels, atoms, primed, changes=None):
@@ -138,7 +138,7 @@ def methods():
         return mock.patch.object(realizations, "linear_share", return_value=share)
 
     table("Atoms", "Noise on every state", "Noise on the next sectors", "Linear theory")
-    for case in LARGEST[:5]:
+    for case in LARGEST[:4]:
         with linear(0.0):
             with mock.patch.object(samples, "is_noisy", lambda quanta: quanta == quanta):
                 cells = [difference(*case, method="textbook")]

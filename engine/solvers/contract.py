@@ -57,7 +57,8 @@ class Plan:
     facts: Mapping[str, str | float] = field(default_factory=dict)
     """What else the result records, as attributes of these names.
 
-    "finite_size" is what may remain of that in the signal of an infinite gas.
+    "finite_size" is what may remain of that in the signal of an infinite gas, and "signal_bias"
+    is the measured error of an approximation.
     """
     span: tuple[float, float] | None = None
     """The least and the largest signal of a realization, if it is not a plain probability."""

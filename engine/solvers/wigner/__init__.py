@@ -6,10 +6,17 @@ adds the quantum noise, and `dynamics` takes the steps that `timing` chooses. `p
 beforehand what that will take, and `accuracy` how good it is.
 """
 
-from frozengas.engine.solvers.contract import Need, Solve, Solver
-from frozengas.engine.solvers.wigner.accuracy import notice
+from dataclasses import replace
+
+from frozengas.engine.solvers.contract import Need, Plan, Solve, Solver
+from frozengas.engine.solvers.wigner.accuracy import bias, notice
 from frozengas.engine.solvers.wigner.planning import default_cluster, plan
 from frozengas.engine.spec import Spec
+
+
+def _plan(spec: Spec) -> Plan:
+    planned = plan(spec)
+    return replace(planned, facts={**planned.facts, "signal_bias": bias(spec)})
 
 
 def _build(spec: Spec) -> Solve:
@@ -21,7 +28,7 @@ def _build(spec: Spec) -> Solve:
 SOLVER = Solver(
     ("wigner",),
     Need.MANY_BODY | Need.INFINITE | Need.PULSE,
-    plan,
+    _plan,
     _build,
     approximation=notice,
     settings={"cluster": default_cluster},

@@ -12,6 +12,8 @@ from frozengas.engine.solvers.wigner.kernels.evolution import Workspace, evolve
 from frozengas.engine.solvers.wigner.kernels.layout import LANES, PANEL, Samples, Singles
 from frozengas.engine.solvers.wigner.timing import longest_step, steps_through
 
+_STRONGEST = 0.4  # a coupling between groups, times the step
+
 
 def signal(
     groups: Groups,
@@ -24,6 +26,11 @@ def signal(
     """With the axes (detuning, time). Every step is split into `refinement` equal ones."""
     distinct, place = np.unique(times, return_inverse=True)
     longest = longest_step(groups, distinct[-1])
+    if longest < np.inf:
+        # A pair that no group could hold may turn too fast for the steps, and would make them
+        # unstable. Slowed down to what they resolve, it still mixes fully and shuts others out.
+        most = _STRONGEST * refinement / longest
+        np.clip(groups.panels, -most, most, out=groups.panels)
     work, samples = _work(groups), start._replace(states=_zeros(*start.states.shape))
     found = np.empty((len(detunings), len(distinct)))
     for row, swept in zip(found, detunings, strict=True):

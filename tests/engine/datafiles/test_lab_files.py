@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from frozengas.bundled import bundled_data
 from frozengas.engine.datafiles.measurement import Measurement, read_measurement
 from frozengas.engine.errors import InputError
 
@@ -78,6 +79,6 @@ def test_row_without_counts_is_kept_with_a_note() -> None:
 
 
 def test_field_scan_is_known_by_its_header() -> None:
-    measurement = read_measurement(LAB / "field-scan.csv")
+    measurement = read_measurement(bundled_data()["field-scan.csv"])
     assert measurement.against == "field"
     assert measurement.x == pytest.approx(np.linspace(3.28, 3.58, 61))

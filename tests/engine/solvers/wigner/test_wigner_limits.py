@@ -76,3 +76,10 @@ def test_a_point_does_not_depend_on_the_others(job_of, signals):
     part = signals(job_of("rubidium", 12, 4, sweep__detuning=2), 2)
     assert np.array_equal(whole[:, 1:, 2:], part)
     assert not whole[..., 1].any()  # t = 0
+
+
+def test_a_close_pair_that_no_group_holds_does_not_blow_up(job_of, signals):
+    positions = 2.5 * np.random.default_rng(2).random((15, 3))
+    positions[-1] = positions[-2] + 0.01
+    job = job_of("rubidium", 14, 1, run__cluster=1, sweep__time=[1, 3], **fixed(positions))
+    np.testing.assert_allclose(signals(job), signals(job, 1, "syevr"), atol=0.03)
