@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 from measuring import main, row, table
+from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import curve_fit
 from scipy.signal import fftconvolve
 
@@ -147,32 +148,35 @@ def scans(sets: int = 1000, seeds: int = 8) -> None:
 
     There are several seeds, so that the error of no single table decides.
     """
-    truth = {"density": 4e9, "shift": 0.012, "broadening": 0, "offset": 310, "scale": 2200}
+    density, shift = 4e9, 0.012
     field, generator = np.linspace(3.28, 3.58, 61), np.random.default_rng(0)
     job = frozengas.Job(
         model="sparse",
         resonance=RUBIDIUM,
-        lab={"density": truth["density"]},
+        lab={"density": density},
         cloud={"atoms": "infinite"},
-        sweep={"field": field - truth["shift"], "time": "1.5 us"},
+        sweep={"field": field - shift, "time": "1.5 us"},
         run={"realizations": 2000},
     )
     line = kept(job.updated({"run.realizations": 4000, "run.seed": 1000})).signal.ravel()
-    tables, held, ends = [], [], []
-    for index in range(sets):
-        counts = truth["offset"] + truth["scale"] * line + 15 * generator.standard_normal(len(line))
-        if index < seeds:
-            guess = job.updated({"lab.density": 1.3e9, "run.seed": index})
-            report = frozengas.fit({"field": field, "signal": counts}, guess, ranks=1)
-            tables.append(report.fit.curves)
-        scan = Measurement(field, counts, None, "", (), "field")
-        found = fit(tables[index % seeds], [scan], {}, ["density"]).estimates["density"]
-        held.append(found.low <= truth["density"] <= found.high)
-        ends.append(found.interval)
-    table("Scans", "Hold the density", "By table", "Median interval")
-    each = (f"{np.mean(held[seed::seeds]):.0%}" for seed in range(seeds))
-    median = " to ".join(f"{x:.3g}" for x in np.median(ends, axis=0))
-    row(sets, f"{np.mean(held):.1%}", ", ".join(each), median)
+    tables = []
+    table("True broadening", "Scans", "Hold the density", "Median interval")
+    for broadening, count in (0, sets), (0.02, sets // 2):
+        wide = np.pad(line, 10, "reflect", reflect_type="odd")
+        blurred = gaussian_filter1d(wide, broadening / 2.3548 / 0.005 + 1e-9)[10:-10]
+        ends = []
+        for index in range(count):
+            counts = 310 + 2200 * blurred + 15 * generator.standard_normal(len(line))
+            if len(tables) < seeds:
+                guess = job.updated({"lab.density": 1.3e9, "run.seed": index})
+                report = frozengas.fit({"field": field, "signal": counts}, guess, ranks=1)
+                tables.append(report.fit.curves)
+            scan = Measurement(field, counts, None, "", (), "field")
+            found = fit(tables[index % seeds], [scan], {}, ["density"])
+            ends.append(found.estimates["density"].interval)
+        held = np.mean([low <= density <= high for low, high in ends])
+        median = " to ".join(f"{x:.3g}" for x in np.median(ends, axis=0))
+        row(f"{broadening} V/cm", count, f"{held:.1%}", median)
 
 
 if __name__ == "__main__":

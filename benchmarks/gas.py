@@ -69,7 +69,7 @@ def widths():
     weak = np.array([0, 0.0625, 0.125, 0.1875, 0.25, 0.375, 0.5, 0.75, 1])
     found = {}
     for color, (name, cloud, more) in zip(
-        COLORS, (("uniform gas", UNIFORM, 1), ("100 atoms", {}, 100)), strict=False
+        COLORS, (("uniform gas", UNIFORM, 1), ("100 atoms", {}, 40)), strict=False
     ):
         values = []
         for u, span, count in ((weak, 5, 600), ([2], 8, 200), ([4], 12, 96), ([8], 20, 32)):
@@ -123,7 +123,7 @@ def converge():
 def sizes():
     table("u", "vt", "Atoms", "Estimate", "Mean difference", "Error of a point", "Worst, in errors")
     usual = boxes.atoms_for
-    for u, last, count in (1, 15, 1800), (4, 5, 1800), (4, 15, 240), (12, 3, 600):
+    for u, last, count in (1, 15, 1800), (4, 5, 5400), (4, 15, 240), (12, 3, 600):
         sweep = {"u": u, "detuning": [-4, 0, 4, 8], "time": last}
         job = Job(cloud=UNIFORM, sweep=sweep)
         own = kept(f"sizes-{u}-{last}", job, count)

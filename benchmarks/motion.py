@@ -81,15 +81,27 @@ def with_qutip(method, at, tolerance):
     return 1 - np.abs([state.full()[0, 0] for state in found.states]) ** 2
 
 
-def peers(clouds=range(1, 6)):
+def closest(flight, stop):
+    """The largest phase that a pair gathers in one pass, and the distance by which it misses."""
+    first, second = np.triu_indices(len(flight.positions), 1)
+    pairs = Pairs(first, second, np.full(len(first), 2 * U / analytic.coupling_scale()))
+    near = close_passes(flight, pairs, stop, 0)
+    return near.phase.max(), near.distance[near.phase.argmax()]
+
+
+def peers(count=6, most=1e4):
+    """A peer follows every turn of a close pass, for minutes. It is spared the worst clouds."""
+    phases = {i: closest(Flights(JOB).flights(i)[0][1], TIME[-1])[0] for i in range(1, 101)}
+    clouds = [index for index, phase in phases.items() if phase < most]
+    print(f"{len(clouds)} of {len(phases)} clouds have no pass beyond {most:g} radians.")
     others = {"`solve_ivp`, DOP853": partial(with_scipy, "DOP853")}
     if importlib.util.find_spec("qutip"):
         others |= {f"`sesolve`, {x}": partial(with_qutip, x) for x in ("adams", "vern7")}
     solve, rows = own(JOB), {name: [] for name in ("`auto`", *others)}
-    for index in clouds:
+    for index in clouds[:count]:
         ((_, flight),) = Flights(JOB).flights(index)
         at = hamiltonian(flight)
-        exact = with_scipy("DOP853", at, 1e-10)
+        exact = with_scipy("DOP853", at, 1e-9)
         signal, seconds = timed(solve, index)
         rows["`auto`"].append((np.abs(signal - exact).max(), seconds))
         for name, peer in others.items():
@@ -175,10 +187,7 @@ def close(count=2000, kept=4):
         solver, found = Flights(job), []
         for index in range(count):
             ((_, flight),) = solver.flights(index)
-            first, second = np.triu_indices(len(flight.positions), 1)
-            pairs = Pairs(first, second, np.full(len(first), 2 * U / analytic.coupling_scale()))
-            near = close_passes(flight, pairs, job.time[-1], 0)
-            found.append((near.phase.max(), near.distance[near.phase.argmax()], index))
+            found.append((*closest(flight, job.time[-1]), index))
         phases, misses, indices = zip(*sorted(x for x in found if x[0] < most)[-kept:], strict=True)
         largest = max(difference(job, index) for index in indices)
         print(

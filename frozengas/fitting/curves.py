@@ -71,6 +71,8 @@ class Curves(ABC):
     """One for each file."""
     held: ClassVar[Values] = {}
     """Parameters that these curves have no use for, and their values."""
+    may_vanish: ClassVar[tuple[str, ...]] = ()
+    """Parameters that cannot be negative, and are often 0."""
     is_relative: ClassVar[bool] = False
     """Whether values are positive and span decades, with a noise in proportion to them."""
     wider: ClassVar[str]

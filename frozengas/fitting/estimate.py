@@ -89,14 +89,20 @@ def fit(
 
     chosen = {name: i for i, name in enumerate(free) if wanted is None or name in wanted}
     groups = int(np.sum(sources == NOISE))
-    rises = {name: _rise(noise, shifts[:, i], unit[i, i], groups) for name, i in chosen.items()}
-    extents = search.extents(least, rises) if rises else {}
+    rises = {name: _rise(noise, shifts[:, i], unit[i, i], groups) for i, name in enumerate(free)}
+    extents = [search.extents(least, {name: rises[name] for name in chosen})] if chosen else []
+    # If such a parameter is truly 0, noise can push it only one way, and that drags the others
+    # along. So where the data allow 0, the intervals take in those of the fit without it.
+    for name in (name for name in free if name in curves.may_vanish):
+        simpler = curves.search(data, {**fixed, name: 0.0})
+        if (floor := simpler.best()[0]) < least + rises[name]:
+            extents.append(simpler.extents(floor, {x: rises[x] for x in chosen if x != name}))
     estimates = {name: Estimate(best[name], best[name], best[name]) for name in curves.names}
     for name, i in chosen.items():
         parts = shifts[:, i] ** 2 / max(covariance[i, i], 1e-300)
         shares = {str(source): float(parts[sources == source].sum()) for source in sources}
-        low, high = min(extents[name][0], best[name]), max(extents[name][1], best[name])
-        estimates[name] = Estimate(best[name], low, high, shares)
+        ends = [best[name], *(end for one in extents for end in one.get(name, ()))]
+        estimates[name] = Estimate(best[name], min(ends), max(ends), shares)
     spread = np.sqrt(np.diag(covariance)).clip(min=1e-150)
     correlation = covariance / np.outer(spread, spread)
     sigma = 1.0 if has_errors else float(np.sqrt(least / dof))

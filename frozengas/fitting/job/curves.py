@@ -25,6 +25,7 @@ _FEWEST_SPLINES = 4
 class JobCurves(Curves):
     """`sheets` has, for each file, one for each of the `densities`."""
 
+    may_vanish = ("broadening",)
     wider = "change lab.density in the job, or scan more widely"
     advice: ClassVar[Mapping[str, str]] = {
         NOISE: "The table's Monte Carlo error exceeds that of the data. The intervals include it; "

@@ -126,3 +126,12 @@ def test_positions_in_micrometers_leave_no_density_to_fit(counts):
     holds(found, "shift", -0.25, 0.01)
     holds(found, "scale", 2200, 60)
     assert "not fitted" in str(found)
+
+
+def test_a_broadening_that_may_be_absent_does_not_narrow_the_density(rubidium, counts):
+    line = signal(rubidium, {"sweep.field": FIELD})[:, 0]
+    data = {"field": FIELD, "signal": counts(gaussian_filter1d(line, 0.45), 8)}
+    free, plain = (frozengas.fit(data, rubidium, fix=x, ranks=1) for x in ({}, {"broadening": 0}))
+    assert free.broadening.low == 0 < free.broadening.value
+    assert free.density.value < plain.density.value
+    assert free.density.high == pytest.approx(plain.density.high, rel=0.005)
