@@ -149,7 +149,7 @@ def passes():
         print(f"| `{model}`, {atoms + 1} atoms | {' | '.join(cells)} |", flush=True)
 
 
-def accuracy(count=60):
+def accuracy(count=40):
     generator, errors = np.random.default_rng(0), {}
     sizes = {"sparse": (1, 4, 12), "rubidium": (2, 3), "cesium": (3, 4), "spin": (1, 2)}
     for index in range(1, count + 1):
@@ -197,7 +197,7 @@ def close(count=2000, kept=4):
         )
 
 
-def rate(count=4000):
+def rate(count=2000):
     print("| Cloud | Form | Speed | Largest deviation | Allowed |\n" + "|---" * 5 + "|")
     gas, box = {"atoms": "infinite"}, {"shape": "box", "atoms": 20}
     for name, cloud, form, speed in (

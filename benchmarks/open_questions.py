@@ -114,8 +114,9 @@ def levels():
 def exact():
     table("Model", *MEASURES)
     detuning = np.array([-5, -3, -2, -1, 0, 1, 2, 3, 5.0])
+    box = {"shape": "box", "atoms": 6}
     for model, count in ("spin", 384), ("rubidium", 4000):
-        result = kept(f"exact-{model}", named("Rb", model, {"atoms": 6}, detuning, "auto"), count)
+        result = kept(f"exact-{model}", named("Rb", model, box, detuning, "auto"), count)
         row(f"`{model}`", *measures(result, detuning))
 
 

@@ -17,11 +17,11 @@ SPEEDS = {0: 20_000, 0.03: 3200, 0.1: 3200, 0.3: 3200, 1: 2400, 3: 1600, 10: 960
 FAST = 1  # the speed from which the width is fitted to a power
 TIME = np.linspace(0, 2, 11)
 
-MICROKELVIN = {150: 800, 1000: 800, 10_000: 640, 100_000: 320}
+MICROKELVIN = {10: 384, 40: 384, 150: 320, 1000: 192}
 # The resonance 25s + 33s → 24p₁/₂ + 34p₃/₂, at the density that gives the thesis's v.
 RUBIDIUM = {
     "lab": {"density": "7.24e9 cm^-3", "mu": 282.2, "mu_prime": 68.15, "mass": "84.91 u"},
-    "cloud": {"shape": "box", "atoms": 64},
+    "cloud": {"shape": "box", "atoms": 160},
     "sweep": {
         "u": 3.586,
         "detuning": ["0 MHz", "3.5 MHz"],
@@ -108,23 +108,23 @@ def rubidium():
         warm = kept(f"rubidium-{temperature}", RUBIDIUM | {"lab": lab}, count)
         changes.append(estimate(change, warm, frozen))
         cells = " | ".join(f"{measured(*cell)}%" for cell in zip(*changes[-1], strict=True))
-        print(f"| {temperature / 1000:g} mK | {warm.job.cloud.speed:.4f} | {cells} |")
+        print(f"| {temperature} µK | {warm.job.cloud.speed:.4f} | {cells} |")
         time = warm.time * warm.job.scales.time
         for j in range(2):
             if not n:
                 label = None if j else "frozen"
                 curve(signal, time, frozen.signal[0, j], 0 * time, color="k", label=label)
-            elif temperature >= 10_000:
-                style = {"color": COLORS[n], "label": None if j else f"{temperature // 1000} mK"}
+            elif temperature >= 150:
+                style = {"color": COLORS[n], "label": None if j else f"{temperature} µK"}
                 curve(signal, time, warm.signal[0, j], warm.signal_error[0, j], **style)
     signal.set(xlabel="time (µs)", ylabel="signal at 0 and +3.5 MHz", ylim=0)
     signal.legend(frameon=False, fontsize="small")
 
-    kelvin, (value, error) = np.array(list(MICROKELVIN)) / 1e6, np.swapaxes(changes, 0, 1)
+    microkelvin, (value, error) = np.array(list(MICROKELVIN)), np.swapaxes(changes, 0, 1)
     for j, name in enumerate(("on resonance", "at +3.5 MHz")):
-        curve(growth, 1e3 * kelvin, value[:, j], error[:, j], color=COLORS[j], label=name)
+        curve(growth, microkelvin, value[:, j], error[:, j], color=COLORS[j], label=name)
     growth.axhline(1, ls=":", **GRAY)
-    growth.set(xlabel="temperature (mK)", ylabel="change from 1 to 1.8 µs (%)", xscale="log")
+    growth.set(xlabel="temperature (µK)", ylabel="change from 1 to 1.8 µs (%)", xscale="log")
     growth.legend(frameon=False, fontsize="small")
     return figure
 
@@ -188,7 +188,11 @@ def lattice():
 
     gas = on(GAS_EDGE, 3200)
     figure, axes = panels(len(EDGES), sharex=True, sharey=True)
-    print("| Filling | On resonance | FWHM | At Δ = +10 | Largest gap to the gas |\n" + "|---" * 5)
+    print(
+        "| Filling | On resonance | FWHM | At Δ = +10 | Largest gap to the gas |\n"
+        + "|---" * 5
+        + "|"
+    )
     for ax, (edge, count) in zip([*axes, None], [*EDGES.items(), (GAS_EDGE, 3200)], strict=True):
         result, filling = on(edge, count), (LATTICE_ATOMS + 1) / edge**3
         signal, error = result.signal.ravel(), np.nan_to_num(result.signal_error.ravel())

@@ -21,7 +21,7 @@ from measuring import duration, main, measured, options, row, table, timed
 
 import frozengas
 from frozengas.engine.solvers import solver_of
-from frozengas.engine.solvers.wigner import dynamics, planning, realizations, samples
+from frozengas.engine.solvers.wigner import dynamics, realizations, samples
 from frozengas.engine.solvers.wigner.kernels.layout import LANES
 
 TIMES = np.arange(1.0, 16)
@@ -167,7 +167,7 @@ def step():
 def size():
     """The signal at Δ = 4 and vt = 11 to 15, where size matters most, and a fit of S∞ − a/N."""
     totals = np.array([20, 40, 80, 160, 320])
-    table("Gas", *(f"{total} atoms" for total in totals), "a", "Atoms used")
+    table("Gas", *(f"{total} atoms" for total in totals), "a")
     for levels, ratio, atoms_in_all in [
         ("cesium", 0, 8000),
         ("rubidium", 1, 16000),
@@ -184,12 +184,10 @@ def size():
             means.append(late.mean())
             errors.append(late.std(ddof=1) / np.sqrt(len(late)))
         fit, covariance = np.polyfit(-1 / totals, means, 1, w=1 / np.array(errors), cov="unscaled")
-        gas = {"cloud.atoms": "infinite", "cloud.primed": None, "cloud.ratio": ratio or None}
         row(
             f"`{levels}`" + f", N′/N = {ratio:.2g}" * bool(ratio),
             *map(measured, means, errors),
             f"{fit[0]:.2f} ± {np.sqrt(covariance[0, 0]):.2f}",
-            sum(planning.sizes(job.updated(gas))),
         )
 
 

@@ -78,7 +78,7 @@ def cautions(result: Averages, with_moments: bool = True) -> list[Caution]:
     if job.resonance and not model_of(job).has_doublets:
         lines.append(
             f'Model "{job.model}" has no m_j. It stands in for the real levels, with the same '
-            "early rise; later it can be 10% to 30% off."
+            "early rise; later its line can be 20% too low, and is too lopsided."
         )
     if result.complete and job.run.target_error and not error <= job.run.target_error:
         lines.append(

@@ -1,4 +1,4 @@
-"""Whether one run is near the infinite gas, by the rule of docs/guide/infinite-gas.md."""
+"""Whether one run is near the infinite gas, by the rule of docs/methods/finite-clouds.md."""
 
 import numpy as np
 

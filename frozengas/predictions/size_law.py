@@ -1,4 +1,4 @@
-"""How the signal depends on N. docs/guide/infinite-gas.md has the measurements behind this."""
+"""How the signal depends on N. docs/methods/finite-clouds.md has the measurements behind this."""
 
 import math
 from dataclasses import dataclass, replace
