@@ -30,7 +30,7 @@ def test_the_tutorial_leads_from_four_states_to_the_true_density(tmp_path):
             job.write_text(re.sub(r"realizations = \d+", "realizations = 32", job.read_text()))
     assert blocks("text")[0].splitlines()[2] in said[0]  # the field of the resonance
     assert {path.name for path in tmp_path.glob("*.png")} == {"line.png", "scan-fit.png"}
-    assert "infinite gas" in "".join(said)
+    assert "infinite gas, uniform" in "".join(said)
 
     found = json.loads(said[-1])
     for name, truth in TRUTH.items():

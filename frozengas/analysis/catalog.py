@@ -60,6 +60,7 @@ def build(result: Averages, name: str, given: Mapping[str, Choice]) -> Table:
         table._add("field", "detuning", field[places])
     if not is_exact(job) and "u" in table:
         table._add("approximate", "u", np.ones(len(table.u)))
+        table._add("signal_bias", "u", np.full(len(table.u), result.attributes.get("signal_bias")))
     table.notes += tuple(summary.cautions(result, with_moments="power" in table))
     if not result.complete:
         done = f"{result.realizations:,} of {job.run.realizations:,} realizations"

@@ -16,10 +16,12 @@ def describe_physics(job: Job) -> str:
     for key, value in keys["interaction"].items():
         shown = f"{value:.4g}" if isinstance(value, float) else value
         model.append(shown if key == "form" else f"{key} = {shown}{'°' * (key == 'tilt')}")
-    gas = [str(shape_of(job)), "infinite gas" if cloud.is_infinite else f"N = {cloud.atoms}"]
+    gas = [str(shape := shape_of(job)), f"N = {cloud.atoms}"]
+    if cloud.is_infinite:
+        gas = ["infinite gas", "large Gaussian" if shape.is_thinned else "uniform"]
     gas += [f"N′ = {cloud.primed}"] * ("primed" in keys["cloud"])
     gas += [f"N′/N = {cloud.ratio or 0:.3g}"] * bool(cloud.ratio)
-    gas += ["random probe"] * (cloud.probe == "random")
+    gas += ["random probe"] * (cloud.probe == "random" and not cloud.is_infinite)
     gas += [f"exclusion {cloud.exclusion:.3g}"] * bool(cloud.exclusion)
     gas += [f"speed {cloud.speed:.3g}" if cloud.speed else "moving"] * is_moving(job)
     parts = [", ".join(model), ", ".join(gas)]

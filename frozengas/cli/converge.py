@@ -24,7 +24,7 @@ def converge(
     ] = None,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Extrapolate the signal to the infinite gas."""
+    """Extrapolate finite clouds to the infinite gas."""
     from frozengas.cli.work.converge import converge_command
 
     converge_command(results, time, output, plot, overwrite)

@@ -47,7 +47,8 @@ def draw(
     if "field" in table and look.against != "detuning":
         chart = _along_the_field(chart, table.field, result.job)
     if not is_exact(result.job):  # on the axis, as a title can be replaced
-        label = f"{chart.ruler.label}\n({result.job.run.solver} approximation)"
+        size = f"signal ± {result.attributes.get('signal_bias', 0):g}"
+        label = f"{chart.ruler.label}\n({result.job.run.solver} approximation, {size})"
         chart = replace(chart, ruler=replace(chart.ruler, label=label))
     given = None if ax is None else list(np.array(ax, object).flat)
     if given is not None and not (given and all(isinstance(one, Axes) for one in given)):
@@ -83,6 +84,8 @@ def _along_the_field(chart: Chart, field: FloatArray, job: Job) -> Chart:
 
     axes = dict(zip(renamed(chart.axes), chart.axes.values(), strict=True)) | {"field": field}
     against, colored = renamed(chart.against), renamed(chart.colored)
+    if "field" in against and len(field) > len(axes.get("time", field)):  # it is a scan
+        against = tuple(sorted(against, key="field".__ne__))
     return replace(chart, axes=axes, against=against, colored=colored, theory=theory)
 
 

@@ -81,7 +81,9 @@ def test_an_approximation_says_so_wherever_its_numbers_are(cli, job_file, tmp_pa
     assert "approximate" in done.stdout.splitlines()[0].split(",")
     result = frozengas.load(tmp_path / "job.h5")
     assert "approximation" in result.attributes["approximation"]
-    assert "approximation" in result.plot(title="").axes[0].get_ylabel()
+    bias = result.attributes["signal_bias"]
+    assert result.table().signal_bias.item() == bias > 0
+    assert f"approximation, signal ± {bias}" in result.plot(title="").axes[0].get_ylabel()
     too_large = cli("run", path, "--set=cloud.atoms=40", "--set=run.solver=auto", code=2)
     assert 'run.solver = "wigner" (an approximation)' in too_large.stderr
 
