@@ -33,6 +33,11 @@ os.environ["PATH"] = f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"
 os.environ.pop("FROZENGAS_DEBUG", None)
 
 
+def pytest_collection_modifyitems(items):
+    """The long tests of the whole product go first, or one would leave the other cores idle."""
+    items.sort(key=lambda item: item.path.parent != Path(__file__).parent)
+
+
 @pytest.fixture(scope="session")
 def mpiexec():
     """The start of a command line that launches ranks; add "-n" and the rest."""

@@ -65,7 +65,7 @@ def choose(problem: Problem, probes: int, u: float) -> Route:
 def _by_contour(problem: Problem, probes: int, window: Window) -> Route:
     times, grid = len(problem.time) + 1, window.points
     if window.bins:
-        point, table = grid + 14 * window.bins + 20 * times, 0
+        point, table = grid + 14.0 * window.bins + 20 * times, 0
     else:
         point, table = grid * (2 + 0.25 * times) + 20 * times, 96 * grid * times
     sums = grid * (problem.atoms * (2 + 0.12 * probes) + 5 * probes)

@@ -51,7 +51,7 @@ class GasSolver:
         self._gas, self._streams = Gas(shape_of(spec), spec.run.seed), Streams(spec.run.seed)
         chosen = scheme.routes or {}
         windows = {route.window for routes in chosen.values() for route in routes}
-        contours = {window: window and Contour(window, spec.time) for window in windows}
+        contours = {x: Contour(x, spec.time) if x else None for x in windows}
         self._solvers = {
             part: [
                 BoxSolver(

@@ -115,7 +115,7 @@ class JobCurves(Curves):
         for file, course in enumerate(self._experiment.courses):
             points = self._points(_some(course.x), file, shifts)
             parts.append(
-                [np.vstack(sheet(*points, with_errors=True)) for sheet in self._sheets[file]]
+                [np.concatenate(sheet(*points, with_errors=True)) for sheet in self._sheets[file]]
             )
         layers = np.moveaxis(np.concatenate(parts, axis=1), -1, 0)
         # The scale is fitted, so a weak signal counts as much as a strong one.

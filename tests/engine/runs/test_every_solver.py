@@ -5,6 +5,7 @@ import pytest
 
 import frozengas
 from frozengas import Job
+from frozengas.validation import validate
 
 SWEEP = {"u": [0, 2], "detuning": [-2, 0, 2], "time": [0.05, 1]}
 GAUSSIAN = {"atoms": "infinite", "shape": "gaussian"}
@@ -32,4 +33,4 @@ def test_a_run_is_continued_on_other_ranks_merged_and_validated(name, cli, same_
     cli("merge", "job.h5", "1.h5", "-o", "both.h5")
     both = frozengas.load(tmp_path / "both.h5")
     np.testing.assert_allclose(both.signal, (3 * straight.signal + other.signal) / 4, atol=1e-12)
-    assert "PASSED" in cli("validate", "both.h5").stdout
+    assert validate(both).passed

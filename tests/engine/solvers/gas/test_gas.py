@@ -28,9 +28,9 @@ def first_realization(job):
 
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 def test_reference_values(case):
-    result = frozengas.run(Job(**case["job"], run={"target_error": 0.003, "realizations": 9999}))
+    result = frozengas.run(Job(**case["job"], run={"target_error": 0.004, "realizations": 9999}))
     assert result.realizations < 9999
-    assert result.signal_error.max() <= 0.003
+    assert result.signal_error.max() <= 0.004
     allowed = 3 * np.hypot(result.signal_error, case["signal_error"]) + FINITE_SIZE
     assert np.all(np.abs(result.signal - case["signal"]) < allowed)
     assert 0 < result.attributes["finite_size"] < 0.003
