@@ -7,7 +7,6 @@ peers     SciPy and QuTiP on the product's own clouds. On each, a peer gets the 
 slowest   the CPU time of each of 1,000 realizations
 passes    the cost of one ever closer pass
 accuracy  random jobs against the dense method
-close     the same for the random clouds that have the closest passes
 rate      how fast the infinite gas and a box approach 1 − exp(−Γt)
 sizes     what the infinite gas gains from spheres with four times the volume
 """
@@ -82,16 +81,15 @@ def with_qutip(method, at, tolerance):
 
 
 def closest(flight, stop):
-    """The largest phase that a pair gathers in one pass, and the distance by which it misses."""
+    """The largest phase that a pair gathers in one pass."""
     first, second = np.triu_indices(len(flight.positions), 1)
     pairs = Pairs(first, second, np.full(len(first), 2 * U / analytic.coupling_scale()))
-    near = close_passes(flight, pairs, stop, 0)
-    return near.phase.max(), near.distance[near.phase.argmax()]
+    return close_passes(flight, pairs, stop, 0).phase.max()
 
 
 def peers(count=6, most=1e4):
     """A peer follows every turn of a close pass, for minutes. It is spared the worst clouds."""
-    phases = {i: closest(Flights(JOB).flights(i)[0][1], TIME[-1])[0] for i in range(1, 101)}
+    phases = {i: closest(Flights(JOB).flights(i)[0][1], TIME[-1]) for i in range(1, 101)}
     clouds = [index for index, phase in phases.items() if phase < most]
     print(f"{len(clouds)} of {len(phases)} clouds have no pass beyond {most:g} radians.")
     others = {"`solve_ivp`, DOP853": partial(with_scipy, "DOP853")}
@@ -134,7 +132,7 @@ def slowest(count=1000):
 
 def passes():
     misses = 0.1, 1e-2, 1e-3, 1e-4, 1e-5
-    print(f"| Miss | {' | '.join(f'{miss:g}' for miss in misses)} |\n" + "|---" * 6)
+    print(f"| Miss | {' | '.join(f'{miss:g}' for miss in misses)} |\n" + "|---" * 6 + "|")
     for model, atoms in ("sparse", 100), ("rubidium", 7), ("cesium", 5), ("spin", 3):
         generator, cells = np.random.default_rng(1), []
         places = atoms ** (1 / 3) * generator.random((atoms + 1, 3))
@@ -171,30 +169,6 @@ def accuracy(count=40):
     print("| Model | Jobs | Median difference | Largest |\n|---|---|---|---|")
     for model, found in errors.items():
         print(f"| `{model}` | {len(found)} | {np.median(found):.0e} | {max(found):.0e} |")
-
-
-def close(count=2000, kept=4):
-    """The dense method follows every turn, so passes beyond some phase are out of its reach."""
-    print("| Model | Misses | Phases | Largest difference |\n|---|---|---|---|")
-    for model, cloud, most in (
-        ("sparse", {"atoms": 8}, 1e5),
-        ("rubidium", {"atoms": 2, "primed": 2}, 1e4),
-        ("cesium", {"atoms": 3}, 1e4),
-        ("spin", {"atoms": 2}, 1e4),
-    ):
-        sweep = {"u": U, "detuning": 1.5, "time": np.linspace(0, 2, 11)}
-        job = Job(model=model, cloud=cloud | {"speed": 0.3}, sweep=sweep)
-        solver, found = Flights(job), []
-        for index in range(count):
-            ((_, flight),) = solver.flights(index)
-            found.append((*closest(flight, job.time[-1]), index))
-        phases, misses, indices = zip(*sorted(x for x in found if x[0] < most)[-kept:], strict=True)
-        largest = max(difference(job, index) for index in indices)
-        print(
-            f"| `{model}` | {min(misses):.3f} to {max(misses):.3f} | "
-            f"{phases[0]:,.0f} to {phases[-1]:,.0f} | {largest:.0e} |",
-            flush=True,
-        )
 
 
 def rate(count=2000):
@@ -241,4 +215,4 @@ def sizes(rows=((0, 0.3, 4, 300), (0, 1, 4, 300), (0, 4, 2, 300))):
 
 if __name__ == "__main__":
     own(JOB)(2)  # loads the kernels, also those of a close pass
-    main(__doc__, peers, slowest, passes, accuracy, close, rate, sizes)
+    main(__doc__, peers, slowest, passes, accuracy, rate, sizes)
