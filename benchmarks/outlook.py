@@ -125,7 +125,7 @@ def rubidium():
         curve(growth, microkelvin, value[:, j], error[:, j], color=COLORS[j], label=name)
     growth.axhline(1, ls=":", **GRAY)
     growth.set(xlabel="temperature (µK)", ylabel="change from 1 to 1.8 µs (%)", xscale="log")
-    growth.legend(frameon=False, fontsize="small")
+    growth.legend(frameon=False, fontsize="small", loc="upper left")
     return figure
 
 
@@ -169,8 +169,8 @@ def ramsey():
     scan = sequence("scan", EXCHANGES[::3], 0.8, np.arange(-60, 61) / 2, 64)
     for i, color in enumerate(COLORS[:4:3]):
         curve(fringes, scan.detuning, scan.signal[i, :, 0], scan.signal_error[i, :, 0], color=color)
-    fringes.set(xlabel="detuning $\\Delta/v$ in a wait of $vT = 0.8$", ylabel="signal", ylim=0)
-    fading.set(xlabel="wait $vT$", ylabel="amplitude of the fringes", ylim=0)
+    fringes.set(xlabel="detuning $\\Delta/v$ in a wait of $v\\tau = 0.8$", ylabel="signal", ylim=0)
+    fading.set(xlabel="wait $v\\tau$", ylabel="amplitude of the fringes", ylim=0)
     fading.legend(frameon=False, fontsize="small", ncols=2)
     return figure
 

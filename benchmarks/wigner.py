@@ -11,8 +11,8 @@ growth       time and memory from 100 + 100 to 1,000 + 1,000 atoms
 The signal of every cloud is kept. After a change to the solver, delete the files named wigner-*.
 """
 
+import importlib
 import resource
-import runpy
 import sys
 from unittest import mock
 
@@ -200,7 +200,7 @@ def speed(clouds=300):
     rows = {"frozengas": (result.signal.flat[-1], result.signal_error.flat[-1], clouds, seconds)}
     if options.peer:
         sys.path.append(str(options.peer.parent))
-        signals, each = runpy.run_path(str(options.peer))["cost"](128, clouds // 4)
+        signals, each = importlib.import_module(options.peer.stem).cost(128, clouds // 4)
         error = signals.std(ddof=1) / np.sqrt(len(signals))
         rows["peer"] = signals.mean(), error, len(signals), each * len(signals)
     table("Code", "Signal", "Time of a cloud", "Time to the error")

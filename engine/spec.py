@@ -76,6 +76,11 @@ def changed(spec: Spec, **sections: dict[str, Any]) -> Spec:
     return Spec(**vars(spec) | new)
 
 
+def shown_time(spec: Spec, time: float) -> str:
+    """For a message: "vt = 15", and with [lab] the same in µs."""
+    return f"vt = {time:g}" + (f" ({time * spec.scales.time:.4g} µs)" if spec.scales else "")
+
+
 def transfer_of(spec: Spec) -> Transfer | None:
     """The named resonance, if there is one."""
     return _transfer(spec.resonance) if spec.resonance else None

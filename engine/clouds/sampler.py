@@ -61,7 +61,8 @@ class Sampler:
                 raise InputError(
                     f"cloud.exclusion: {self.total} atoms cannot be packed at a radius of "
                     f"{self._exclusion:g} n^(-1/3): a trial cloud was full after {placed}. Lower "
-                    "the radius; a large uniform cloud jams near 0.85."
+                    "the radius; a large uniform cloud jams near 0.85, or sooner with many "
+                    "primed atoms."
                 )
 
     def _pack(self, realization: int, cloud: FloatArray, patience: int) -> int:

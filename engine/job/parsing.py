@@ -106,16 +106,17 @@ def _convert(tables: _Tables, name: str, key: str, convert: Callable[[Any], Any]
         raise key_error(f"{name}.{key}", error) from None
 
 
-def _convert_fields(tables: _Tables) -> list[float]:
-    """Turn every field into V/cm, and return the extremes of each."""
-    fields: list[float] = []
+def _convert_fields(tables: _Tables) -> dict[float, str]:
+    """Turn every field into V/cm. Returns the extremes of each, with its key."""
+    fields: dict[float, str] = {}
     in_volts = partial(lab.convert, unit="V/cm")
     for name in [name for name, table in tables.items() if "field" in table]:
         if "resonance" not in tables:
             raise key_error(f"{name}.field", "needs a [resonance], which says what a field does.")
         _convert(tables, name, "field", partial(laboratory.converted, convert=in_volts))
         field = _section(name, {"field": tables[name]["field"]} | _least(name)).field
-        fields += values.ends((field,) if isinstance(field, float) else field)
+        ends = values.ends((field,) if isinstance(field, float) else field)
+        fields |= dict.fromkeys(ends, f"{name}.field")
     return fields
 
 

@@ -2,7 +2,8 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -28,10 +29,12 @@ _RYDBERG = range(10, 201)
 _CROSSED = 4  # Final states change places if that makes the transfer so many times as strong.
 
 
-def complete(table: Mapping[str, Any], fields: Sequence[float] = ()) -> dict[str, Any]:
+def complete(
+    table: Mapping[str, Any], fields: Mapping[float, str] = MappingProxyType({})
+) -> dict[str, Any]:
     """The table with all five keys in their stored form. ARC is asked only for what it lacks.
 
-    `fields` are those that the job uses, in V/cm. They are checked, and change nothing.
+    `fields` are those that the job uses, in V/cm, each with its key. They are only checked.
     """
     atom, (a, b, c, d) = _names(table)
     radial = _radial(table["radial"]) if table.get("radial") is not None else None
@@ -54,7 +57,7 @@ def complete(table: Mapping[str, Any], fields: Sequence[float] = ()) -> dict[str
     names = [state_name(state) for state in (a, b, c, d)]
     done = dict(zip(_EXAMPLES, (atom, names[:2], names[2:], radial, stark), strict=True))
     transfer = Transfer.of(done)
-    if levels is None and not transfer.covers(fields):  # A stored job may be given new fields.
+    if levels is None and not transfer.covers([*fields]):  # A stored job may be given new fields.
         cached = cached_levels(atom, transfer.states)
         levels = cached if cached and _rows(cached, a, b, c, d) == stark else None
     _check_crossing(transfer, levels)
@@ -206,19 +209,20 @@ def _check_crossing(transfer: Transfer, levels: Levels | None) -> None:
     )
 
 
-def _check_fields(transfer: Transfer, fields: Sequence[float], levels: Levels | None) -> None:
-    if transfer.covers(fields):
+def _check_fields(transfer: Transfer, fields: Mapping[float, str], levels: Levels | None) -> None:
+    if transfer.covers([*fields]):
         return
     field = max((value for value in fields if not transfer.covers(value)), key=abs)
     low, high = transfer.reach
     where = f"The resonance is at {transfer.field:.4g} V/cm."
     if levels is None:
         raise InputError(
-            f"sweep.field: {field:g} V/cm is outside resonance.stark, which covers {low:g} to "
+            f"{fields[field]}: {field:g} V/cm is outside resonance.stark, which covers {low:g} to "
             f"{high:g} V/cm. Stay within it, or add rows; a table from ARC ends where a level "
             f"loses its identity. {where}"
         )
     raise InputError(
-        f"sweep.field: at {field:g} V/cm, {levels.lost} has lost its identity: above {high:g} V/cm "
-        f"the field mixes it too strongly with other states. Stay below that. {where}"
+        f"{fields[field]}: at {field:g} V/cm, {levels.lost} has lost its identity: above "
+        f"{high:g} V/cm the field mixes it too strongly with other states. Stay below that. "
+        f"{where}"
     )

@@ -24,7 +24,7 @@ def fit(
     ] = None,
     at: Annotated[
         list[str] | None,
-        _option("VALUE", 'For each file, its time or field, as in "1.5 us" or "3.44 V/cm".'),
+        _option("VALUE", 'A time or field, as in "1.5 us": one for all files, or one for each.'),
     ] = None,
     settings: Annotated[
         list[str] | None, _option("KEY=VALUE", "Change a key of the job.", "--set")

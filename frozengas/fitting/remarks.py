@@ -27,7 +27,7 @@ def approximation(results: Sequence[Result], fit: Fit) -> list[str]:
     text = worst.attributes["approximation"]
     for name in fit.free[:1] if bias(worst) else ():
         text += (
-            f" The intervals allow for an error of {bias(worst):.2g} in the signal, which makes "
+            f" The intervals of this fit do allow for {bias(worst):.2g} in the signal, which makes "
             f"{fit.estimates[name].shares[BIAS]:.0%} of the variance of {name}."
         )
     return [text]
@@ -45,6 +45,6 @@ def about_model(job: Job) -> list[str]:
     if job.resonance and not model_of(job).has_doublets:
         notes.append(
             f'Model "{job.model}" has no m_j. It stands in for the real levels, and no interval '
-            'allows for that. Compare with model = "spin".'
+            "allows for that. Its line is more lopsided than theirs."
         )
     return notes

@@ -64,8 +64,8 @@ def _slope(small: Spec, known: Theory) -> Iterator[Verdict | str]:
     yield Verdict(name, 1, off, limit, place, error, failed=not abs(off) <= limit, theory=True)
     start = f" In theory, the whole job starts at {known.slope:.3f} v." if known.is_gas else ""
     yield (
-        f"Up to vt = {_EARLY:g}, the cut-down job has a mean slope of {near.mean():.3f} v, and the "
-        f"exact solver {exact.mean():.3f} ± {_mean(exact)[1]:.3f} v.{start}"
+        f"Up to vt = {_EARLY:g}, the cut-down job has a mean slope of {near.mean():.3g} v, and the "
+        f"exact solver {exact.mean():.3g} ± {_mean(exact)[1]:.1g} v.{start}"
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from frozengas.engine.errors import InputError
-from frozengas.engine.spec import Spec, shape_of
+from frozengas.engine.spec import Spec, shape_of, shown_time
 from frozengas.engine.units.values import ends
 
 RATIO = 4
@@ -99,12 +99,11 @@ def _travel_of(spec: Spec) -> float:
     u, time = float(abs(spec.u).max()), float(spec.time.max())
     if not travel(u, time) <= MOST_TRAVEL:
         longest = _rounded_down(MOST_TRAVEL / travel(u, 1))
-        fastest = _rounded_down(math.hypot(0.75, MOST_TRAVEL / time) - 0.75)
         raise InputError(
             f"[sweep]: u·t = {u * time:.3g} is beyond the reach of the infinite gas, as the "
             f"excitation would outrun a box of {atoms_for(MOST_TRAVEL):,} atoms. At u = {u:.3g} "
-            f"the largest that would do is u·t = {u * longest:.3g}, or vt = {longest:g}. Shorten "
-            f"the time, lower u to {fastest:g}, or give a number of atoms."
+            f"the largest that would do is u·t = {u * longest:.3g}, or "
+            f"{shown_time(spec, longest)}. Shorten the time, or give a number of atoms."
         )
     if spec.spectrum is not None:
         narrowest = ends(spec.spectrum.broadening)[0]

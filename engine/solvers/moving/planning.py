@@ -44,7 +44,7 @@ class DenseCheck(NamedTuple):
 def plan(spec: Spec) -> Plan:
     is_single, is_infinite = model_of(spec).has_amplitude, spec.cloud.is_infinite
     if is_infinite:
-        tube.check_reach(_largest_u(spec), ends(spec.sweep.time)[1], spec.cloud.speed)
+        tube.check_reach(spec, _largest_u(spec), ends(spec.sweep.time)[1])
     if spec.cloud.velocities is not None:
         _refuse_collisions(spec)
     cost, method = _cost(spec), "collocation" if is_single else "runge-kutta"

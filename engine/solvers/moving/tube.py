@@ -13,7 +13,7 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.engine.clouds.gas import Gas
 from frozengas.engine.errors import InputError
 from frozengas.engine.solvers.moving.flight import Flight
-from frozengas.engine.spec import Spec, shape_of
+from frozengas.engine.spec import Spec, shape_of, shown_time
 from frozengas.engine.streams import Streams
 
 RATIO = 4
@@ -48,9 +48,9 @@ def mean_atoms(u: float, time: float, speed: float, share: float = 1.0) -> float
     return float(math.pi * reach**2 * (4 / 3 * reach + _MEAN_SPEED * speed * time))
 
 
-def check_reach(u: float, time: float, speed: float) -> None:
+def check_reach(spec: Spec, u: float, time: float) -> None:
     """Refuse a gas that needs too many atoms, and name the largest time that would do."""
-    most = _MOST_ATOMS[bool(u)]
+    most, speed = _MOST_ATOMS[bool(u)], spec.cloud.speed
     if (needed := mean_atoms(u, time, speed)) <= most:
         return
     fits, too_long = 0.0, time
@@ -63,8 +63,9 @@ def check_reach(u: float, time: float, speed: float) -> None:
     raise InputError(
         f"cloud.atoms: at u = {u:g} and speed {speed:.3g}, the infinite gas needs about "
         f"{needed:,.0f} atoms to cover the distance flown and the exchange until vt = {time:g}, "
-        f"and {most:,} are within reach. The largest time that would do is vt = "
-        f'{fits // digit * digit:.2g}. For longer, give a number of atoms with shape = "box".'
+        f"and {most:,} are within reach. The largest time that would do is "
+        f"{shown_time(spec, fits // digit * digit)}. For longer, give a number of atoms with "
+        'shape = "box".'
     )
 
 

@@ -37,6 +37,8 @@ _MEASURED = {
 }
 _USUAL_TIME, _USUAL_U = 15, {True: 4, False: 1}
 _LATEST = 4  # times the usual u·t: nothing was measured beyond
+_FEW_GROUPS, _OF_FEW_GROUPS = 2.5, 0.015  # a cloud of no more groups has so much more error
+_OF_WEAK_EXCHANGE = 0.03
 _GOOD = 0.035
 _NAME = "This is the cluster truncated Wigner approximation."
 
@@ -50,7 +52,7 @@ def notice(spec: Spec) -> str:
     if not (errors := _errors(spec)):
         return f"{_NAME} One group holds every atom, which makes it exact here."
     size = f"by up to about {bias(spec):.2g}"
-    text = f"{_NAME} In small clouds of this kind, its signal differs from the exact one {size}."
+    text = f"{_NAME} Where both can be computed, its signal differs from the exact one {size}."
     if bias(spec) > _GOOD:
         causes = " and ".join(cause for cause, error in errors.items() if cause and error > _GOOD)
         text = (
@@ -58,7 +60,7 @@ def notice(spec: Spec) -> str:
             f"signal may be off {size}{', or more' * (_lateness(spec) > _LATEST)}."
         )
     unmeasured = " That was measured without pulses." * bool(spec.pulse)
-    return f"{text}{unmeasured} The error bars leave this out."
+    return f"{text}{unmeasured} The standard errors of a result leave this out."
 
 
 def _errors(spec: Spec) -> dict[str, float]:
@@ -72,6 +74,10 @@ def _errors(spec: Spec) -> dict[str, float]:
     )
     lateness = _lateness(spec)
     errors = {"the uneven mixture" * (share < 0.5): known.usual}
+    if sum(planning.sizes(spec)) <= _FEW_GROUPS * planning.default_cluster(spec):
+        errors["the small cloud"] = known.usual + _OF_FEW_GROUPS
+    if spec.u.min() < _USUAL_U[model.has_primed] / 2:
+        errors["the weak exchange"] = _OF_WEAK_EXCHANGE
     if lateness > 1.1:
         errors["the large u·t"] = float(np.interp(lateness, [1, 3], known[:2]))
     if largest < planning.default_cluster(spec):

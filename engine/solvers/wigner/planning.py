@@ -34,6 +34,11 @@ def sizes(spec: Spec) -> tuple[int, int]:
     total, ratio = gas_size(spec), spec.cloud.ratio
     if ratio is None:
         return primed_atoms(spec), total
+    if ratio > _LARGEST_GAS:
+        raise InputError(
+            f"cloud.ratio: {ratio:g} is beyond the {_LARGEST_GAS:,} that a box can hold for each s "
+            'atom. Call the rarer atoms the primed ones, and use model = "sparse".'
+        )
     atoms = max(1, round(total / (1 + ratio)))
     return max(1, round(atoms * ratio)), atoms
 

@@ -43,7 +43,7 @@ _UNLIKE = {
 # To make it more faithful:
 # - If the {b} atoms are not rare, write model = "rubidium", and add their number over
 #   that of the {a} atoms as cloud.ratio, and run.solver = "wigner", which is approximate.
-# - For the real m_j levels, do the same with model = "spin".
+# - For the real m_j levels, do the same with model = "spin". That is good only for ratios near 1.
 model = "sparse\"""",
     "cloud": """\
 atoms = "infinite"  # a uniform gas

@@ -114,10 +114,12 @@ def test_cesium_has_the_reference_numbers_and_signal(cli, tmp_path):
 
 
 def test_a_field_that_dissolves_a_level_is_refused():
-    table = complete(CESIUM["resonance"], [-90, 0, 90])  # past two narrow crossings of 24s
+    table = complete(
+        CESIUM["resonance"], dict.fromkeys([-90, 0, 90])
+    )  # past two narrow crossings of 24s
     for given in (CESIUM["resonance"], table):
         with pytest.raises(frozengas.InputError, match=r"sweep.field: at -2000 .* lost its ident"):
-            complete(given, [80, -2000])
+            complete(given, {80: "", -2000: "sweep.field"})
 
 
 def test_potassium_with_a_d_state_is_reported_with_its_second_path(cli):

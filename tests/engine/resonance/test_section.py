@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from frozengas import InputError, Job, run
+from frozengas.bundled import bundled_jobs
 from frozengas.engine import cache
 from frozengas.engine.resonance import section
 from frozengas.engine.resonance.cautions import cautions
@@ -38,7 +39,7 @@ def test_a_table_takes_its_stored_form_once_and_for_all():
         "radial": [488.8, 130.3],
         "stark": [[0, -90], [2, -50], [4, 70], [5, 160]],
     }
-    assert complete(table, [-5, 0, 3.3]) == table
+    assert complete(table, dict.fromkeys([-5, 0, 3.3])) == table
 
 
 def test_the_spline_gives_the_parabola_through_its_rows():
@@ -112,7 +113,7 @@ def test_the_order_of_the_atoms_or_of_time_does_not_change_v():
 )
 def test_a_bad_table_is_told_where_and_why(change, message):
     with pytest.raises(InputError) as caught:
-        complete(BY_HAND | change, [3.4])
+        complete(BY_HAND | change, {3.4: "sweep.field"})
     assert message in str(caught.value)
 
 
@@ -182,3 +183,9 @@ def test_importing_loads_no_heavy_library():
     code = "import sys, frozengas.engine.resonance.cautions; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60)
     assert {"numpy"} == {"numpy", "arc", "scipy", "sympy", "matplotlib"} & set(done.stdout.split())
+
+
+def test_a_field_out_of_reach_is_blamed_on_its_own_key():
+    job = Job.from_file(bundled_jobs()["rubidium-experiment"])
+    with pytest.raises(InputError, match=r"pulse 1\.field: 500 V/cm is outside"):
+        job.updated({"pulse": [{"duration": 1, "field": 500}]})

@@ -46,5 +46,5 @@ def test_the_error_of_an_approximate_solver_is_passed_on(rubidium, scan):
     data, fixed = {"field": scan[:31:3, 0] / 1000, "signal": scan[:31:3, 1]}, {"density": 1e9}
     with pytest.warns(UserWarning):  # noqa: PT030
         found = frozengas.fit(data, job, fix=fixed | {"broadening": 0}, ranks=1)
-    assert "The intervals allow for an error of 0.0" in " ".join(found.warnings)
+    assert "The intervals of this fit do allow for 0.0" in " ".join(found.warnings)
     assert found.scale.shares["bias"] > 0.05

@@ -101,6 +101,9 @@ def test_the_largest_time_that_a_refusal_names_would_do():
     assert Scheme.of(job.updated({"sweep.time": longest})).parts
     with pytest.raises(InputError, match="beyond the reach"):
         Scheme.of(job.updated({"sweep.time": 1.01 * longest}))
+    in_lab = job.updated({"lab": {"density": 2.25e9, "mu": 492, "mu_prime": 126}})
+    with pytest.raises(InputError, match=rf"\({longest / 4.884:.3g}\d? µs\)"):
+        Scheme.of(in_lab)
 
 
 def test_every_atom_has_the_same_chance_to_be_a_probe():

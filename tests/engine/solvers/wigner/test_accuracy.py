@@ -16,6 +16,7 @@ LATE = {"sweep__time": 15}
         (("rubidium", 3, 3), LATE, "makes it exact here"),
         (("rubidium", 50, 50), {"sweep__time": 60}, "good, because of the large u·t"),
         (("rubidium", 50, 50), {"sweep__time": 200}, ", or more."),
+        (("rubidium", 12, 3), LATE, "good, because of the small cloud"),
         (("spin", 50, 1), LATE, "good, because of the uneven mixture"),
         (("cesium", 50), {"run__cluster": 1, "sweep__u": 1, **LATE}, "because of the small groups"),
         (("a + a", 50), {"pulse": [{"duration": 1}]}, "measured without pulses"),
@@ -39,6 +40,11 @@ def test_the_box_of_an_infinite_gas_has_its_ratio(job_of, ratio):
     atoms, primed = map(int, facts["boxes"].split()[:3:2])
     assert primed / atoms == pytest.approx(ratio, rel=0.03)
     assert facts["finite_size"] < 0.01
+
+
+def test_a_ratio_that_no_box_can_hold_is_refused(job_of):
+    with pytest.raises(frozengas.InputError, match=r"cloud\.ratio: 10000 is beyond"):
+        frozengas.run(job_of("rubidium", "infinite", cloud__ratio=1e4))
 
 
 def test_a_large_gaussian_starts_with_the_slope_of_its_mean_density(job_of):
