@@ -176,9 +176,11 @@ def rate(count=2000):
     gas, box = {"atoms": "infinite"}, {"shape": "box", "atoms": 20}
     for name, cloud, form, speed in (
         ("infinite", gas, "aligned", 1),
+        ("infinite", gas, "aligned", 4),
         ("infinite", gas, "isotropic", 1),
+        ("infinite", gas, "isotropic", 2.5),
         ("infinite", gas, "isotropic", 4),
-        ("box of 20", box, "isotropic", 1),
+        ("infinite", gas, "isotropic", 12),
         ("box of 20", box, "aligned", 4),
         ("box of 60, exclusion 0.7", box | {"atoms": 60, "exclusion": 0.7}, "isotropic", 2),
     ):
@@ -195,7 +197,9 @@ def rate(count=2000):
         print(f"| {name} | {form} | {speed} | {found} | {allowance(job):.3f} |", flush=True)
 
 
-def sizes(rows=((0, 0.3, 4, 300), (0, 1, 4, 300), (0, 4, 2, 300))):
+def sizes(
+    rows=((0, 0.3, 4, 300), (0, 1, 4, 300), (0, 4, 2, 300), (1, 0.3, 2, 30), (4, 0.3, 2, 30)),
+):
     """Each change is a mean over the second half of the time, which evens out its noise."""
     print("| u | Speed | Last vt | Atoms | Change at Δ = 0 | At Δ = 4 |\n" + "|---" * 6 + "|")
     for u, speed, last, count in rows:

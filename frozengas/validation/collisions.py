@@ -14,18 +14,20 @@ from frozengas.validation.comparison import Comparison, Focus
 from frozengas.validation.points import Points
 
 _SLOWEST = 1.0
+_LASTING = {"aligned": 0.2, "isotropic": 0.5}
 _FEWEST = 20  # atoms in a box
 
 
 def allowance(job: Job) -> float:
     """How far a right signal may be from 1 − exp(−Γt). `benchmarks/motion.py rate` measures it.
 
-    Collisions last a time that falls as speed^(-3/2), and so overlap. In a box, the s′ atom meets
-    the same atom again. An exclusion radius delays the first collision.
+    A collision lasts a time that falls as speed^(-3/2), which delays the signal and lets collisions
+    overlap. In a box, the s′ atom meets the same atom again. An exclusion radius delays the first.
     """
     cloud = job.cloud
     again = 0.0 if cloud.is_infinite else 1.5 / cloud.count
-    return float(0.06 * cloud.speed**-1.5 + again + 0.6 * cloud.exclusion / cloud.speed)
+    lasting = _LASTING[job.interaction.form] * min(cloud.speed**-1.5, 0.25)
+    return float(lasting + again + 0.6 * cloud.exclusion / cloud.speed)
 
 
 def check(result: Result) -> Iterator[Comparison | str]:
