@@ -37,6 +37,8 @@ def choose(
     except _DoubtError as doubt:
         if len(table.rows) <= 3 and len(numeric) > SHORTEST_GRID:
             raise table.error("each quantity seems to be a row. Transpose the table.") from None
+        if not numeric:
+            raise table.error("no column holds numbers throughout. Check the file.") from None
         option, example = table.option("columns"), ",".join(str(c.index + 1) for c in numeric[:2])
         unit = f", and a unit for X (such as {table.option('time_unit')} us)"
         raise table.error(

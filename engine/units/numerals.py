@@ -22,9 +22,10 @@ _MISSING = re.compile(
 def _grammar(mark: str, group: str = "") -> re.Pattern[str]:
     """Its groups are the sign, the mantissa, the exponent and the percent sign."""
     whole = rf"[1-9][0-9]{{0,2}}(?:[{group} '][0-9]{{3}})+|[0-9]+" if group else r"\d+(?:_\d+)*"
+    fraction = r"\d*" if group else rf"(?:{whole})?"
     ten = r"10 ?(?:\^|\*\*) ?[({]?"
     return re.compile(
-        rf"([+-]?)(?:(?={ten})|((?:{whole})(?:[{mark}]\d*(?:_\d+)*)?|[{mark}]\d+)(?<!,))"
+        rf"([+-]?)(?:(?={ten})|((?:{whole})(?:[{mark}]{fraction})?|[{mark}]\d+)(?<!,))"
         rf"(?:(?:[eEdD]|\*\^|(?(2) ?[xX*] ?){ten})([+-]?\d+)[)}}]?|(?(2)|(?!)))( ?%)?"
     )
 

@@ -22,6 +22,7 @@ from frozengas.engine.resonance import section
 from frozengas.engine.sections import SECTIONS
 
 CASES = int(os.environ.get("FROZENGAS_FUZZ", "300"))
+RARE_TABLES = 35256, 152086, 197690  # no column of numbers; a stray underscore
 LAB = Path(__file__).parents[1] / "data" / "lab"
 
 NUMBERS = "0 -0 1 2 -3 0.5 1,234 1.234 5% 1e308 -1e308 1e-320 1e999 nan inf 9.9e37 10⁹ 2×10^9 ٣ ²"
@@ -124,7 +125,7 @@ def test_damaged_table(tmp_path):
         assert np.isfinite([read.x, read.value]).all()
         assert read.error is None or np.all((read.error > 0) & np.isfinite(read.error))
 
-    for seed in range(CASES):
+    for seed in (*range(CASES), *RARE_TABLES):
         rng = random.Random(seed)
         text = mutated(rng.choice(rng.choice([texts, TABLES])), rng)
         path.write_bytes(text.encode(rng.choice(["utf-8"] * 6 + ["utf-16", "latin-1"]), "replace"))

@@ -189,3 +189,8 @@ def test_middle_of_a_regular_pattern_is_an_atom(save):
 def test_cells_are_read_as_typed_values_are(save, text, value, error):
     measurement = read_measurement(save(text))
     assert (measurement.value, measurement.error) == (pytest.approx(value), pytest.approx(error))
+
+
+def test_a_cell_with_an_underscore_is_no_number(save):
+    measurement = read_measurement(save("t/us,S\n0,0.1\n1,0._2\n2,0.3\n3,0.4\n4,0.5"))
+    assert measurement.x.tolist() == [0, 2, 3, 4]
