@@ -79,6 +79,7 @@ def test_the_wheel_runs_a_bundled_job_and_writes_nothing_into_its_installation(w
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+@pytest.mark.slow
 def test_a_git_install_runs_a_bundled_job(source, tmp_path):
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):

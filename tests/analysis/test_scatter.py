@@ -47,6 +47,7 @@ def test_the_error_of_a_width_that_jumps_between_ripples_covers_the_jump():
     assert covered.mean() > 0.8  # leaving out one group at a time covers about half
 
 
+@pytest.mark.slow
 def test_the_errors_of_lengths_match_their_scatter():
     def measure(result):
         lengths = result.localization_lengths()

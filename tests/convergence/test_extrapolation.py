@@ -94,6 +94,7 @@ def test_sizes_that_share_a_seed_are_known_to_be_correlated():
     assert np.sqrt(covariance.trace()) > 2 * expected
 
 
+@pytest.mark.slow
 def test_a_sphere_and_a_box_with_an_exclusion_radius_have_one_limit():
     """The sphere's interior is thinned, which a fit of 1/N alone would miss."""
     job = Job(cloud={"exclusion": 0.7}, sweep={"detuning": 2, "time": 15})

@@ -18,6 +18,7 @@ from frozengas.figures.catalog import FIGURES
 THESIS = {2: 3, 3: 7, 4: 11, 7: 10}
 
 
+@pytest.mark.slow
 def test_quick_draws_every_figure_on_two_ranks_and_a_second_call_reuses_its_results(
     cli, tmp_path, capsys
 ):

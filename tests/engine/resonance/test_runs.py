@@ -103,6 +103,7 @@ def test_ranks_that_all_build_the_job_ask_once(mpiexec, tmp_path, fresh):
     assert_agree(numbers(result.job.to_dict()["resonance"]), RUBIDIUM_37)
 
 
+@pytest.mark.slow
 def test_cesium_has_the_reference_numbers_and_signal(cli, tmp_path):
     state = "23P_{3/2}, |mj|=1/2"
     done = cli("resonance", "Cs", state, state, "23s", "24s", "--json", "--plot", "levels.svg")
@@ -122,6 +123,7 @@ def test_a_field_that_dissolves_a_level_is_refused():
             complete(given, {80: "", -2000: "sweep.field"})
 
 
+@pytest.mark.slow
 def test_potassium_with_a_d_state_is_reported_with_its_second_path(cli):
     done = cli("resonance", *POTASSIUM)
     assert done.stdout.startswith("K39 29s1/2 + 27d3/2 mj=1/2 → 29p1/2 + 28p1/2")

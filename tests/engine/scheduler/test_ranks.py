@@ -36,6 +36,7 @@ def test_the_tests_on_all_ranks_pass(start, either_mpiexec, tmp_path):
     assert "skipped" not in run.said
 
 
+@pytest.mark.slow
 def test_32_oversubscribed_ranks_give_the_bits_of_one(start, mpiexec, job, same_bits, tmp_path):
     expected = frozengas.run(job)
     run = start(*mpiexec, "-n", 32, "frozengas", "run", "job.toml")

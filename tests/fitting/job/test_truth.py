@@ -71,6 +71,7 @@ def test_files_share_the_density_but_not_their_gain_or_noise(rubidium, lines, co
     assert labels == ["field (V/cm)", "field (V/cm)", "time (µs)"]
 
 
+@pytest.mark.slow
 def test_an_exclusion_radius_stays_in_micrometers(counts):
     job = frozengas.Job(
         lab=LAB, cloud={"atoms": 8, "exclusion": "4 um"}, run={"realizations": 2000}

@@ -50,6 +50,7 @@ def test_without_exchange_it_is_the_thesis_s_exact_gas():
         assert np.all(np.abs(result[name] - exact) < 4 * result[f"{name}_error"] + 1e-3), name
 
 
+@pytest.mark.slow
 def test_the_errors_match_the_scatter_of_100_seeds():
     sweep = {"u": 4, "detuning": [-4, 0, 4], "time": [0.3, 1, 3]}
     job = Job(cloud=INFINITE, sweep=sweep, run={"realizations": 4})

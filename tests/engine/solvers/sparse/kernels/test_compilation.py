@@ -34,6 +34,7 @@ def compiled_for(folder, cpu, features):
     return found["arithmetic"]
 
 
+@pytest.mark.slow
 def test_kernels_are_right_on_a_cpu_with_no_extensions(tmp_path):
     for counts in compiled_for(tmp_path, "generic", "").values():
         assert counts["ymm"] == counts["zmm"] == 0
