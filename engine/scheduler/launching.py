@@ -47,7 +47,7 @@ _REMINDER = 5.0  # seconds; a launcher drops a signal that comes before its rank
 
 def ranks_to_start(wanted: int | str | None) -> int:
     """The ranks to launch for `-n`, which may be "all". 1 means: run in this process."""
-    if wanted is None:
+    if wanted is None or stopping.PARENT in os.environ:  # which has started the ranks already
         return 1
     is_all = str(wanted).lower() == "all"
     if not is_all and not (str(wanted).isdecimal() and int(wanted) > 0):

@@ -1,4 +1,4 @@
-"""The command line. A command's options are in a light module here, and its work is in `work`."""
+"""The command line. `commands` declares the options, and each command's work is in its module."""
 
 from frozengas.cli.entry import main
 

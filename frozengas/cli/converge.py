@@ -1,30 +1,40 @@
-"""`frozengas converge`."""
+"""What `frozengas converge` does."""
 
-from pathlib import Path
-from typing import Annotated
+import numpy as np
 
-import typer
+from frozengas.analysis.choices import Choices
+from frozengas.cli.commands import Converge
+from frozengas.convergence import report
+from frozengas.convergence.extrapolation import extrapolate
+from frozengas.convergence.ladder import read_ladder
+from frozengas.output.console import say
+from frozengas.output.csv import csv_pieces
+from frozengas.output.files import check_output, write_output
+from frozengas.predictions.size_law import law, reach
 
-from frozengas.cli import options
 
+def carry_out(request: Converge) -> None:
+    output, image, overwrite = request.output, request.plot, request.overwrite
+    if output:
+        check_output(output, overwrite)
+    if image:
+        from frozengas.convergence import plot
+        from frozengas.plots import style
 
-def converge(
-    results: Annotated[
-        list[Path], typer.Argument(metavar="RESULT", help="One job at several cloud.atoms.")
-    ],
-    time: Annotated[
-        str | None, typer.Option(metavar="LIST", help="The times to show. Default: the last.")
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="CSV", help="Save the limit at all points."),
-    ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="IMAGE", help="Plot the drift: PNG, PDF or SVG.")
-    ] = None,
-    overwrite: options.Overwrite = False,
-) -> None:
-    """Extrapolate finite clouds to the infinite gas."""
-    from frozengas.cli.work.converge import converge_command
-
-    converge_command(results, time, output, plot, overwrite)
+        style.check_image(image, overwrite)
+    ladder = read_ladder(request.results)
+    job = ladder.job
+    times = np.array([job.time.argmax()])
+    if request.time is not None:
+        times = Choices({"time": request.time}, job.scales).indices("time", job.time)
+    limit = extrapolate(law(job), ladder.atoms, ladder.signal, ladder.covariance(), reach(job))
+    print(report.drift_table(ladder, limit, times), flush=True)
+    for note in report.notes(ladder, limit, times):
+        say(note)
+    if output:
+        table = report.LimitTable(ladder, limit)
+        write_output(output, "".join(csv_pieces(table)).encode(), overwrite)
+        say(f"Saved the limit at every point and time in {output}.")
+    if image:
+        style.save(plot.draw(ladder, limit, int(times[-1])), image, overwrite)
+        say(f"Saved the plot in {image}.")

@@ -1,4 +1,4 @@
-"""The `frozengas` command. Each subcommand is a module of `frozengas.cli`."""
+"""The `frozengas` command: from its arguments to the work of a subcommand, and the exit code."""
 
 import contextlib
 import importlib
@@ -15,22 +15,6 @@ from frozengas.engine.errors import InputError, OccupiedError, RunError, describ
 from frozengas.engine.scheduler import stopping
 from frozengas.engine.scheduler.launchers import Launch, Launcher, launch
 from frozengas.output.console import say
-
-COMMANDS = (
-    "example",
-    "resonance",
-    "run",
-    "show",
-    "export",
-    "plot",
-    "validate",
-    "merge",
-    "converge",
-    "fit",
-    "figures",
-    "doctor",
-)
-"""In the order of `--help`. Each module has a function of its own name."""
 
 _ON_ALL_RANKS = {"run", "fit", "figures", "doctor"}
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -84,6 +68,8 @@ def _dispatch(started: Launch | None) -> int:
     """Run the command. `started` is given if it is one for all ranks."""
     import typer
 
+    from frozengas.cli.commands import COMMANDS
+
     def show_version(wanted: bool) -> None:
         if wanted:
             print("frozengas", importlib.import_module("frozengas").__version__)
@@ -107,10 +93,11 @@ def _dispatch(started: Launch | None) -> int:
         epilog=_EXIT_CODES,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    for name in COMMANDS:
-        app.command(name)(getattr(importlib.import_module(f"frozengas.cli.{name}"), name))
+    for name, command in COMMANDS.items():
+        app.command(name)(command)
     try:
-        code = app(sys.argv[1:] or ["--help"], prog_name="frozengas", standalone_mode=False)
+        request = app(sys.argv[1:] or ["--help"], prog_name="frozengas", standalone_mode=False)
+        code = request if isinstance(request, int) else _carry_out(request)
         sys.stdout.flush()
     except (KeyboardInterrupt, typer.Abort):
         return 130
@@ -122,7 +109,23 @@ def _dispatch(started: Launch | None) -> int:
     return int(code or 0)
 
 
+def _carry_out(request: Any) -> Any:
+    from frozengas.cli.commands import Doctor, Figures, Run
+
+    # Ranks repeat the whole command. They start before its work is imported, which takes a while.
+    if isinstance(request, Run | Figures | Doctor) and not getattr(request, "dry_run", False):
+        from frozengas.engine.scheduler import launching
+
+        if (count := launching.ranks_to_start(request.ranks)) > 1:
+            if isinstance(request, Run) and (job := request.job).is_fifo():
+                raise InputError(f"{job}: ranks cannot read a job from a pipe. Save it to a file.")
+            return launching.run_ranks(count, sys.argv[1:])
+    name = type(request).__name__.lower()
+    return importlib.import_module(f"frozengas.cli.{name}").carry_out(request)
+
+
 def _report(error: Exception, started: Launch | None) -> int:
+    from frozengas.cli.commands import COMMANDS
     from frozengas.engine.scheduler.notices import Notice, post
 
     if os.environ.get("FROZENGAS_DEBUG"):

@@ -1,21 +1,15 @@
-"""`frozengas example`."""
-
-from typing import Annotated
-
-import typer
+"""What `frozengas example` prints."""
 
 from frozengas.bundled import bundled_data, bundled_jobs
+from frozengas.cli.commands import Example
 from frozengas.engine.errors import InputError
 from frozengas.output.console import say
 
 _TOOLS = ("fit-", "figure-")
 
 
-def example(
-    name: Annotated[str | None, typer.Argument(metavar="NAME", help="The job to print.")] = None,
-) -> None:
-    """List the bundled jobs and sample data, or print one."""
-    jobs = bundled_jobs() | bundled_data()
+def carry_out(request: Example) -> None:
+    name, jobs = request.name, bundled_jobs() | bundled_data()
     if name is None:
         width = max(map(len, jobs))
         # Those that other commands run for themselves come last.

@@ -1,30 +1,32 @@
-"""`frozengas export`."""
+"""What `frozengas export` does."""
 
+import sys
 from pathlib import Path
-from typing import Annotated
 
-import typer
+from frozengas.analysis import catalog
+from frozengas.api import load
+from frozengas.cli.commands import Export
+from frozengas.engine.errors import naming
+from frozengas.engine.phrases import counted
+from frozengas.output.console import say
+from frozengas.output.csv import csv_pieces
+from frozengas.output.files import check_output, write_output
 
-from frozengas.cli import options
 
-
-def export(
-    result: options.Source,
-    table: Annotated[str, typer.Option(metavar="NAME", help=f"{options.NAMES}.")] = "signal",
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="CSV", help="Default: standard output.")
-    ] = None,
-    u: options.U = None,
-    detuning: options.Detuning = None,
-    field: options.Field = None,
-    time: options.Time = None,
-    broadening: options.Broadening = None,
-    power: options.Power = None,
-    ratio: options.Ratio = None,
-    w: options.W = None,
-    overwrite: options.Overwrite = False,
-) -> None:
-    """Write a table of a result as CSV, with errors."""
-    from frozengas.cli.work.export import export_command
-
-    export_command(result, table, output, overwrite, options.choices(locals()))
+def carry_out(request: Export) -> None:
+    name = catalog.proper_name(request.table)
+    output = None if request.output == Path("-") else request.output
+    if output:
+        check_output(output, request.overwrite)
+    result = load(request.result)
+    with naming(request.result):
+        table = catalog.build(result, name, request.choices)
+    for note in table.notes:
+        say(f"Note: {note}")
+    if output is None:
+        sys.stdout.writelines(csv_pieces(table))
+        return
+    content = b"".join(piece.encode() for piece in csv_pieces(table))
+    write_output(output, content, request.overwrite)
+    rows = content.count(b"\n") - 1
+    say(f"Saved {counted(rows, 'row')} in {output}.")

@@ -1,87 +1,177 @@
-"""`frozengas fit`."""
+"""A fit as the command line does it: from the options to the report, the plot and the exit code."""
 
+import json
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
 
-import typer
+from frozengas.bundled import job_file
+from frozengas.cli.commands import Fit
+from frozengas.engine.datafiles.measurement import Measurement, read_measurement
+from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.job.job import Job
+from frozengas.engine.job.reading import parse_settings
+from frozengas.engine.scheduler import stopping
+from frozengas.engine.scheduler.team import Team, lead
+from frozengas.engine.scheduler.world import is_launched
+from frozengas.engine.units import lab, values
+from frozengas.fitting import runs
+from frozengas.fitting.curves import TIME
+from frozengas.fitting.job.fitting import JobFit
+from frozengas.fitting.options import parsed
+from frozengas.fitting.report import Report
+from frozengas.fitting.table.fitting import GivenDipoles, fit_table
+from frozengas.fitting.table.observables import Observable, Signal, Width
+from frozengas.output.console import say
 
-from frozengas.cli.options import Overwrite
+_FOR_JOBS = ("at", "settings", "field_unit", "detuning_unit")
+_FOR_TABLES = {
+    "result": "Give one of the two.",
+    "mu": "The job holds the dipoles.",
+    "mu_prime": "The job holds the dipoles.",
+    "width_kind": "That fits the line itself, and not its width.",
+    "width_unit": "That fits the line itself, and not its width.",
+    "broadening": "That fits a Gaussian broadening, unless you give --fix broadening=FWHM.",
+}
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text)
+def carry_out(request: Fit) -> int:
+    if request.task:
+        runs.serve(request.data[0])
+        return 0
+    if is_launched():
+        return lead(partial(_fit, request)) or 0
+    return _fit(request)
 
 
-def fit(
-    data: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="DATA...", help="Text tables of a signal against field, detuning or time."
-        ),
-    ],
-    job: Annotated[
-        Path | None, _option("JOB", "Your experiment. Its density is a first guess.", "--job")
-    ] = None,
-    at: Annotated[
-        list[str] | None,
-        _option("VALUE", 'A time or field, as in "1.5 us": one for all files, or one for each.'),
-    ] = None,
-    settings: Annotated[
-        list[str] | None, _option("KEY=VALUE", "Change a key of the job.", "--set")
-    ] = None,
-    fix: Annotated[
-        list[str] | None,
-        _option("NAME=VALUE", "Fix density, shift, broadening, offset, scale, u or v (rad/µs)."),
-    ] = None,
-    ranks: Annotated[
-        str | None, _option("RANKS", "Compute on so many. Default: all cores.", "--ranks", "-n")
-    ] = None,
-    against: Annotated[
-        Literal["time", "field", "detuning"] | None,
-        typer.Option(case_sensitive=False, help="What X is, if the file does not tell."),
-    ] = None,
-    columns: Annotated[str | None, _option("X,VALUE[,ERROR]", "Names, or numbers from 1.")] = None,
-    time_unit: Annotated[str | None, _option("UNIT", "s, ms, us, ns or ps.")] = None,
-    field_unit: Annotated[
-        str | None, _option("UNIT", 'Such as V/cm. For volts, the field of one: "0.42 V/cm".')
-    ] = None,
-    detuning_unit: Annotated[str | None, _option("UNIT", "Such as MHz (E/h) or rad/us.")] = None,
-    result: Annotated[
-        Path | None,
-        _option("RESULT", "Without --job: the table. Default: the thesis's cloud.", "--result"),
-    ] = None,
-    mu: Annotated[str | None, _option("X", "Without --job: the s–p dipole in e·a₀.")] = None,
-    mu_prime: Annotated[str | None, _option("Y", "Without --job: the s′–p′ dipole.")] = None,
-    observable: Annotated[
-        Literal["signal", "width"],
-        typer.Option(case_sensitive=False, help="Without --job, data may be widths against time."),
-    ] = "signal",
-    width_unit: Annotated[str | None, _option("UNIT", "Such as MHz (E/h) or rad/us.")] = None,
-    width_kind: Annotated[
-        Literal["fwhm", "lorentzian"] | None,
-        typer.Option(
-            case_sensitive=False, help="The true FWHM (default), or that of a fitted Lorentzian."
-        ),
-    ] = None,
-    broadening: Annotated[
-        str | None, _option("FWHM", "For widths: convolve the line with a Lorentzian, in MHz.")
-    ] = None,
-    output: Annotated[
-        Path | None,
-        _option("IMAGE", "Default: the data's name with -fit.png, here.", "--output", "-o"),
-    ] = None,
-    no_plot: Annotated[bool, typer.Option("--no-plot", help="Write no image.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
-    overwrite: Overwrite = False,
-    # For the ranks that a fit starts: DATA is then the file that holds their task.
-    task: Annotated[bool, typer.Option("--task", hidden=True)] = False,
-) -> int:
-    """Fit the density to measured scans or signals.
+def _fit(request: Fit, team: Team | None = None) -> int:
+    _check(request)
+    cores = runs.Cores(request.ranks or "all", team=team)
+    try:
+        report = (
+            _fit_job(request, request.job, cores) if request.job else _fit_table(request, cores)
+        )
+    except runs.StoppedError as stop:
+        say(f"{stop} Run the same command again to continue.")
+        return stopping.STOPPED
+    if stopping.signaled() and not team:
+        raise KeyboardInterrupt
+    if request.as_json:
+        say(f"\n{report}\n")
+        print(json.dumps(report.to_dict(), indent=2, allow_nan=False), flush=True)
+    else:
+        say("")
+        print(report, flush=True)
+    for warning in report.warnings:
+        say(f"Warning: {warning}")
+    for note in report.notes:
+        say(f"Note: {note}")
+    if not request.no_plot:
+        _plot(request, report)
+    return 0
 
-    With --job, it runs your job at the densities that it needs, on all cores or under mpiexec, and
-    keeps those runs for the next fit. Without, it fits v and u to one file against time.
-    """
-    given: dict[str, Any] = dict(locals())
-    from frozengas.cli.work.fit import FitRequest, fit_command
 
-    return fit_command(FitRequest(**given))
+def _fit_job(request: Fit, source: Path, cores: runs.Cores) -> Report:
+    measurements = [_read(request, path) for path in request.data]
+    job = Job.from_file(job_file(source), parse_settings(request.settings or []))
+    at = request.at or []
+    if len(at) == 1 and at[0].count(",") == len(measurements) - 1:
+        at = at[0].split(",")
+    names = [path.name for path in request.data]
+    return cores.carry_out(JobFit.of(job, names, measurements, at, request.fix or []))
+
+
+def _fit_table(request: Fit, cores: runs.Cores) -> Report:
+    (path,), observable, dipoles = request.data, _observable(request), _dipoles(request)
+    try:
+        measurement = _read(replace(request, against=request.against or "time"), path)
+    except InputError as error:
+        try:
+            measurement = _read(request, path)  # a scan deserves a better answer
+        except InputError:
+            raise error from None
+    if measurement.against != TIME.name:
+        raise InputError(
+            f"{path}: this is a scan of the {measurement.against}, which is fitted to a job that "
+            'describes the experiment. Give --job; "frozengas resonance --job" writes one.'
+        )
+    return fit_table(
+        path, measurement, observable, request.result, dipoles, request.fix or [], cores
+    )
+
+
+def _read(request: Fit, path: Path) -> Measurement:
+    names = ["observable", "against", "columns", *(f"{x}_unit" for x in (*lab.ABSCISSAE, "width"))]
+    measurement = read_measurement(path, option=_flag, **{x: getattr(request, x) for x in names})
+    say(f"{path}: " * (len(request.data) > 1) + "\n".join(measurement.notes))
+    return measurement
+
+
+def _flag(name: str) -> str:
+    return "--set" if name == "settings" else "--" + name.replace("_", "-")
+
+
+def _observable(request: Fit) -> Observable:
+    if request.observable == Width.name:
+        megahertz = parsed(
+            "--broadening",
+            request.broadening or 0,
+            lambda x: values.number(lab.convert(x, "MHz"), 0),
+        )
+        return Width(request.width_kind or "fwhm", megahertz)
+    for name in ("width_kind", "broadening"):
+        if getattr(request, name) is not None:
+            raise InputError(
+                f"{_flag(name)} is for widths only. Add --observable width, or drop it."
+            )
+    return Signal()
+
+
+def _dipoles(request: Fit) -> GivenDipoles | None:
+    mu, mu_prime = request.mu, request.mu_prime
+    if mu is None and mu_prime is None:
+        return None
+    if mu is None or mu_prime is None:
+        raise InputError("a density needs both dipoles. Give --mu and --mu-prime, in e·a₀.")
+    return GivenDipoles(parsed("--mu", mu, lab.dipole), parsed("--mu-prime", mu_prime, lab.dipole))
+
+
+def _check(request: Fit) -> None:
+    if request.job:
+        for name, cure in _FOR_TABLES.items():
+            if getattr(request, name) is not None:
+                raise InputError(f"{_flag(name)} does not go with --job. {cure}")
+        if request.observable != Signal.name:
+            raise InputError(
+                "widths are fitted to a --result. With --job, give the scans themselves."
+            )
+    else:
+        for name in _FOR_JOBS:
+            if getattr(request, name):
+                raise InputError(f"{_flag(name)} needs --job, which describes the experiment.")
+        if len(request.data) > 1:
+            raise InputError(
+                "several files are fitted together only with --job. Give that, or one."
+            )
+    if output := request.output:
+        if request.no_plot:
+            raise InputError("-o names a plot, and --no-plot asks for none. Drop one of them.")
+        from frozengas.plots import style
+
+        style.check_image(output, request.overwrite)
+
+
+def _plot(request: Fit, report: Report) -> None:
+    from frozengas.plots import style
+
+    path = request.output or Path(f"{request.data[0].stem}-fit.png")
+    try:
+        if path.exists() and any(path.samefile(data) for data in request.data):
+            raise InputError(f"{path}: this holds the data, and is never replaced.")
+        style.save(report.plot(), path, request.overwrite)
+    except (InputError, RunError) as error:
+        if request.output:
+            raise
+        say(f"Warning: no plot was saved, and -o can name another. {error}")
+    else:
+        say(f"Plotted the data, the fit and the residuals in {path}")

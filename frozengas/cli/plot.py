@@ -1,42 +1,27 @@
-"""`frozengas plot`."""
+"""What `frozengas plot` does."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+from frozengas.analysis.catalog import proper_name
+from frozengas.api import load
+from frozengas.cli.commands import Plot
+from frozengas.engine.errors import naming
+from frozengas.output.console import say
+from frozengas.plots import style
+from frozengas.plots.drawing import Look, draw
+from frozengas.predictions.theory import Theory
 
-from frozengas.cli import options
 
-
-def plot(
-    result: options.Source,
-    kind: Annotated[str, typer.Option(metavar="NAME", help=f"{options.NAMES}.")] = "signal",
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="IMAGE", help="PNG, PDF or SVG. Default: a PNG, here."
-        ),
-    ] = None,
-    against: Annotated[
-        str | None, typer.Option(metavar="AXIS", help="The horizontal axis, such as u.")
-    ] = None,
-    u: options.U = None,
-    detuning: options.Detuning = None,
-    field: options.Field = None,
-    time: options.Time = None,
-    broadening: options.Broadening = None,
-    power: options.Power = None,
-    ratio: options.Ratio = None,
-    w: options.W = None,
-    title: Annotated[
-        str | None, typer.Option(metavar="TEXT", help='In place of the job\'s; "" for none.')
-    ] = None,
-    theory: Annotated[bool, typer.Option(help="Overlay the theory where there is one.")] = True,
-    overwrite: options.Overwrite = False,
-) -> None:
-    """Plot a result, with error bands."""
-    from frozengas.cli.work.plot import plot_command
-    from frozengas.plots.drawing import Look
-
-    look = Look(against, title, theory)
-    plot_command(result, kind, output, overwrite, look, options.choices(locals()))
+def carry_out(request: Plot) -> None:
+    source, kind = request.result, proper_name(request.kind)
+    result, look = load(source), Look(request.against, request.title, request.theory)
+    output = request.output or Path(source.stem + f"-{kind}" * (kind != "signal") + ".png")
+    style.check_image(output, request.overwrite)
+    with naming(source):
+        figure, notes = draw(result, kind, request.choices, look)
+    style.save(figure, output, request.overwrite)
+    for note in notes:
+        say(f"Note: {note}")
+    if look.theory and kind != "sequence" and (obstacle := Theory(result.job).obstacle):
+        say(f"Note: no theory is known for {obstacle}, so none is drawn.")
+    say(f"Saved in {output}.")

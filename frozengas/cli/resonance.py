@@ -1,31 +1,107 @@
-"""`frozengas resonance`."""
+"""What `frozengas resonance` does."""
 
-from pathlib import Path
-from typing import Annotated
+import json
+import math
+from typing import TYPE_CHECKING, Any
 
-import typer
+import numpy as np
 
-from frozengas.cli import options
+from frozengas.cli.commands import Resonance
+from frozengas.cli.resonance_job import first_job
+from frozengas.engine.errors import InputError
+from frozengas.engine.resonance.asking import levels_of
+from frozengas.engine.resonance.cautions import cautions
+from frozengas.engine.resonance.levels import Levels
+from frozengas.engine.resonance.names import pair_name, state_name
+from frozengas.engine.resonance.section import Transfer, complete
+from frozengas.output.console import say
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DENSITY = 1e9  # cm⁻³
 
 
-def resonance(
-    atom: Annotated[str, typer.Argument(metavar="ATOM", help="An alkali, such as Rb85 or Cs.")],
-    states: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="A B C D",
-            help='The states of a + b → c + d, as in 25s 33s 24p1/2 "34p3/2 mj=3/2".',
-        ),
-    ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print the numbers as JSON.")] = False,
-    job: Annotated[bool, typer.Option("--job", help="Print a job that scans the line.")] = False,
-    plot: Annotated[
-        Path | None,
-        typer.Option(metavar="IMAGE", help="Plot the pair levels: PNG, PDF or SVG."),
-    ] = None,
-    overwrite: options.Overwrite = False,
-) -> None:
-    """Find the field and the dipoles of a resonance."""
-    from frozengas.cli.work.resonance import resonance_command
+def carry_out(request: Resonance) -> None:
+    states, image = request.states, request.plot
+    if len(states) != 4:
+        raise InputError(
+            f"expected four states, two initial and two final, but got {len(states)}. Put a state "
+            'with a space in quotes: frozengas resonance Rb85 25s 33s 24p1/2 "34p3/2 mj=3/2".'
+        )
+    if request.as_json and request.job:
+        raise InputError("--json and --job both print to the standard output. Choose one.")
+    if image:
+        from frozengas.plots import style
 
-    resonance_command(atom, states, as_json, job, plot, overwrite)
+        style.check_image(image, request.overwrite)
+    table = complete({"atom": request.atom, "initial": states[:2], "final": states[2:]})
+    transfer = Transfer.of(table)
+    if request.as_json:
+        names = {key: table[key] for key in ("atom", "initial", "final")}
+        print(json.dumps({"resonance": names, **_numbers(transfer)}, indent=2), flush=True)
+    else:
+        print(first_job(transfer) if request.job else _report(transfer), flush=True)
+    for caution in cautions(transfer):
+        say(caution)
+    if image:
+        levels = levels_of(transfer.atom, transfer.states)
+        style.save(_draw(transfer, levels), image, request.overwrite)
+        say(f"Saved the plot in {image}.")
+
+
+def _numbers(transfer: Transfer) -> dict[str, Any]:
+    return {
+        "field": transfer.field,
+        "zero_field_detuning": float(transfer.detuning(0)),
+        "slope": transfer.slope,
+        "radial": transfer.radial,
+        "pair_average": transfer.pair_average,
+        "v": transfer.v(_DENSITY),
+        "exchange": transfer.exchange,
+    }
+
+
+def _report(transfer: Transfer) -> str:
+    a, b, c, d = map(state_name, transfer.states)
+    v, (first, second) = transfer.v(_DENSITY), transfer.exchange
+    r, r_prime = transfer.radial
+    models, keys = ("cesium", "wu") if transfer.is_alike else ("sparse and rubidium", "uw")
+    lines = [
+        f"{transfer}",
+        "",
+        f"field         {transfer.field:#.5g} V/cm",
+        f"slope         {transfer.slope:.5g} MHz per V/cm",
+        f"detuning      {transfer.detuning(0):.2f} MHz at zero field (initial pair minus final)",
+        f"dipoles       R  = {r:.1f}, μ  = {transfer.mu:.1f} e·a₀ for {a} → {c}",
+        f"              R′ = {r_prime:.1f}, μ′ = {transfer.mu_prime:.1f} e·a₀ for {b} → {d}",
+        f"pair average  {transfer.pair_average:.4f}",
+        f"levels        keep their identity up to {transfer.reach[1]:g} V/cm",
+        "",
+        f"Without m_j, as in {models}:",
+        f"v             {v:#.4g} rad/µs ({v / math.tau:#.4g} MHz) per 1e9 cm⁻³ of {a} atoms",
+        f"exchange      {keys[0]} = {first:#.4g} for {a} with {c}",
+        f"              {keys[1]} = {second:#.4g} for {b} with {d}",
+    ]
+    return "\n".join(lines)
+
+
+def _draw(transfer: Transfer, levels: Levels) -> "Figure":
+    from scipy.interpolate import CubicSpline
+
+    from frozengas.plots import style
+
+    figure, (ax,) = style.panels()
+    fields = np.linspace(0, min(1.5 * transfer.field or math.inf, transfer.reach[1]), 300)
+    energies = np.array([levels.energies[state_name(state)] for state in transfer.states])
+    pairs = energies.reshape(2, 2, -1).sum(axis=1)
+    spline = CubicSpline(levels.fields, pairs - pairs[0, 0], axis=1)
+    unit, size = ("GHz", 1e3) if np.abs(spline(fields)).max() > 3e3 else ("MHz", 1.0)
+    labels = pair_name(*transfer.states[:2]), pair_name(*transfer.states[2:])
+    for energy, label, color in zip(spline(fields), labels, style.COLORS, strict=False):
+        ax.plot(fields, energy / size, color=color, lw=1.5, label=label)
+    ax.axvline(transfer.field, color="black", lw=0.8, ls=":")
+    ax.plot(transfer.field, spline(transfer.field)[0] / size, "o", color="black", ms=4)
+    ax.set(xlabel="field (V/cm)", ylabel=f"pair energy / h ({unit})", xlim=fields[[0, -1]])
+    style.entitle(figure, f"{transfer.atom}: resonance at {transfer.field:#.4g} V/cm")
+    return style.with_legend(figure)

@@ -1,29 +1,17 @@
-"""`frozengas validate`."""
+"""What `frozengas validate` prints."""
 
-from pathlib import Path
-from typing import Annotated
+from frozengas import validation
+from frozengas.analysis.description import describe_job
+from frozengas.api import load
+from frozengas.cli.commands import Validate
+from frozengas.engine.errors import naming
+from frozengas.engine.phrases import counted
 
-import typer
 
-
-def validate(
-    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result file.")],
-) -> None:
-    """Check a result against exact theory, sum rules and bounds.
-
-    Prints a table of what was compared, and exits with 1 if a check fails. Its points are in units
-    of v. A correct run fails by chance less than once in 1000.
-    """
-    from frozengas import validation
-    from frozengas.analysis.description import describe_job
-    from frozengas.api import load
-    from frozengas.engine.errors import naming
-    from frozengas.engine.phrases import counted
-
-    loaded = load(result)
-    with naming(result):
-        report = validation.validate(loaded)
-    done = counted(loaded.realizations, "realization") + " so far" * (not loaded.complete)
-    print(f"{result}: {describe_job(loaded.job)}; {done}\n\n{report}")
-    if not report.passed:
-        raise typer.Exit(1)
+def carry_out(request: Validate) -> int:
+    result = load(request.result)
+    with naming(request.result):
+        report = validation.validate(result)
+    done = counted(result.realizations, "realization") + " so far" * (not result.complete)
+    print(f"{request.result}: {describe_job(result.job)}; {done}\n\n{report}")
+    return 0 if report.passed else 1

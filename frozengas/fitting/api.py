@@ -14,10 +14,11 @@ from frozengas.engine.datafiles.measurement import Measurement, read_measurement
 from frozengas.engine.errors import InputError
 from frozengas.engine.scheduler import stopping
 from frozengas.engine.scheduler.team import lead
+from frozengas.engine.scheduler.world import is_launched
 from frozengas.engine.units.lab import ABSCISSAE
 from frozengas.fitting.job.fitting import JobFit
 from frozengas.fitting.report import Report
-from frozengas.fitting.runs import Cores, StoppedError, is_launched
+from frozengas.fitting.runs import Cores, StoppedError
 
 DataLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 

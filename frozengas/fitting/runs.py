@@ -19,7 +19,6 @@ from frozengas.engine.job.job import Job
 from frozengas.engine.phrases import counted
 from frozengas.engine.runs import runner
 from frozengas.engine.scheduler import launching, stopping
-from frozengas.engine.scheduler.launchers import launch
 from frozengas.engine.scheduler.team import Team, lead
 from frozengas.engine.store.record import Record
 from frozengas.output.console import say
@@ -42,11 +41,6 @@ class StoppedError(RunError):
 
 class _MissingError(Exception):
     """A run is not in the cache, and there is no team to compute it."""
-
-
-def is_launched() -> bool:
-    """Whether mpiexec or srun has started this process as one of several."""
-    return bool((started := launch()) and started.size != 1)
 
 
 def place(job: Job) -> Path:

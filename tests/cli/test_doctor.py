@@ -6,8 +6,8 @@ import socket
 
 import pytest
 
-from frozengas.cli.work import doctor
-from frozengas.cli.work.rank_survey import survey
+from frozengas.cli import doctor
+from frozengas.cli.rank_survey import survey
 
 
 def rows(printed):

@@ -7,7 +7,7 @@ import xarray
 import frozengas
 from frozengas import Job
 from frozengas.analysis.catalog import TABLES
-from frozengas.cli.options import NAMES
+from frozengas.cli.commands import TABLE_NAMES
 from frozengas.plots.kinds import CHARTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -29,7 +29,7 @@ NAMED = Job(
 
 
 def test_every_table_has_a_plot_and_is_in_the_help():
-    assert list(TABLES) == list(CHARTS) == NAMES.replace(" or ", ", ").split(", ")
+    assert list(TABLES) == list(CHARTS) == TABLE_NAMES.replace(" or ", ", ").split(", ")
 
 
 def test_the_file_the_tables_and_the_plots_carry_the_field(tmp_path):

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 import frozengas
 from frozengas import InputError
 from frozengas.analysis.catalog import TABLES
-from frozengas.cli.options import NAMES
+from frozengas.cli.commands import TABLE_NAMES
 from frozengas.plots import style
 from frozengas.plots.overlays import EXACT
 
@@ -157,7 +157,7 @@ def test_one_point_of_one_realization_can_be_drawn_in_every_kind(kind):
     else:
         assert any(line.get_marker() == "o" for line in ax.lines)
     assert ("conjecture" in ax.get_ylabel()) == (kind == "scaling")
-    assert kind in NAMES
+    assert kind in TABLE_NAMES
 
 
 def test_a_title_stays_text(full, tmp_path):

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from frozengas.cli.work import doctor
+from frozengas.cli import doctor
 from frozengas.engine.scheduler import allocation
 from frozengas.engine.scheduler.launchers import launch
 from frozengas.engine.scheduler.library import Library
