@@ -35,7 +35,7 @@ def measure(atoms, u, last, count, pair):
     differences, shares, closest = [], [], []
 
     def record(check, what, size, allowed, time):
-        shares.append(size / (allowed + checks._ROUNDING * time * check._norm()))
+        shares.append(size / (allowed + checks.ROUNDING * time * check._norm()))
 
     for _ in range(count):
         cloud = plain.sphere(atoms, generator)[None]
@@ -44,7 +44,7 @@ def measure(atoms, u, last, count, pair):
         closest.append(pdist(cloud[0]).min())
         with mock.patch.object(checks.SpotCheck, "_require", record):
             solution = solver.solve(cloud, np.zeros(1, int))  # realization 0 is always checked
-        differences.append(solution.largest_difference)
+        differences.append(max(solution.figures["difference"]))
         if plan(problem).check == "residual":
             direct = {name: np.empty_like(x) for name, x in solution.values.items()}
             solve_directly(problem, cloud, direct)

@@ -52,7 +52,7 @@ class Product:
         self.model = ManyBodySolver(self.job)
         self.solve(0)  # loads the kernels
 
-    def solve(self, realization, method="propagate"):
+    def solve(self, realization, method="lanczos"):
         problem = self.model.problem(realization, slice(None))
         return problem(self.job.u, self.job.detuning, self.job.time, method)
 

@@ -30,9 +30,9 @@ def describe(error: BaseException) -> str:
 
 
 @contextlib.contextmanager
-def naming(source: Path | str) -> Iterator[None]:
-    """Put the file's name in front of a complaint about what it holds."""
+def naming(place: Path | str, caught: type[Exception] = InputError) -> Iterator[None]:
+    """Put the place in front of a complaint. A parser's `ValueError` becomes an `InputError`."""
     try:
         yield
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+    except caught as error:
+        raise (RunError if caught is RunError else InputError)(f"{place}: {error}") from None

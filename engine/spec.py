@@ -56,6 +56,10 @@ class Spec:
         return values.expand(self.sweep.time)
 
     @property
+    def points(self) -> int:
+        return len(self.sweep.u) * len(self.sweep.detuning)
+
+    @property
     def scales(self) -> Scales | None:
         """v, 1/v and n^(-1/3) in laboratory units, if the job has a [lab] section."""
         lab, transfer = self.lab, transfer_of(self)

@@ -4,7 +4,7 @@ Reading a job or a result imports every entry, so each imports its kernels only 
 """
 
 import enum
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -62,16 +62,21 @@ class Plan:
     """
     span: tuple[float, float] | None = None
     """The least and the largest signal of a realization, if it is not a plain probability."""
+    check_period: int = 1
+    """The problems from one check to the next."""
 
 
 @dataclass(frozen=True)
 class Batch:
     values: dict[str, FloatArray]
     """Each observable, with the realizations along its first axis."""
-    checked: int = 0
-    """The problems that were solved a second time."""
-    largest: dict[str, float] = field(default_factory=dict)
+    figures: Mapping[str, Sequence[float]] = field(default_factory=dict)
     """Diagnostics. A result keeps the maximum of each, as its attribute `largest_NAME`."""
+
+    @property
+    def checked(self) -> int:
+        """The problems that were solved a second time. Each gives one "difference"."""
+        return len(self.figures.get("difference", ()))
 
 
 Solve: TypeAlias = Callable[[range], Batch]

@@ -75,7 +75,7 @@ class Tally:
             add_terms(self.sums[name][0], first.units, values[name], observable.offset, False)
             add_terms(self.squares[name], second.units, values[name], observable.offset, True)
         self.counts[0] += count
-        self._add_checks(batch.checked, batch.largest)
+        self._add_checks(batch.checked, {name: max(x) for name, x in batch.figures.items() if x})
 
     def add(self, other: "Tally", group: int = 0) -> None:
         """Add the groups of another tally to ours, from `group` on."""

@@ -8,7 +8,7 @@ from frozengas.engine.spec import EXACT, Spec
 def _build(spec: Spec) -> Solve:
     from frozengas.engine.solvers.gas.solver import GasSolver
 
-    return GasSolver(spec).solve
+    return GasSolver(spec, plan(spec)).solve
 
 
 SOLVER = Solver(EXACT, Need.AMPLITUDE | Need.INFINITE | Need.SPECTRUM, plan, _build)

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Protocol
 
 import numpy as np
 
-from frozengas.engine.arrays import FloatArray, IntArray
+from frozengas.engine.arrays import IntArray
 from frozengas.engine.errors import RunError
 from frozengas.engine.kernels.buffers import padded
 from frozengas.engine.solvers.gas.contour import Contour
 from frozengas.engine.solvers.gas.probes import Probes
 from frozengas.engine.solvers.gas.routes import MISSED
+from frozengas.engine.solvers.sparse.chains import Chains
 from frozengas.engine.solvers.sparse.direct import Values
 from frozengas.engine.solvers.sparse.kernels import phases
 from frozengas.engine.solvers.sparse.problem import Problem
@@ -21,14 +21,6 @@ Piece = tuple[IntArray, Values]
 
 _VALUES_AT_ONCE = 2**17
 _CHAINS_AT_ONCE = 32
-
-
-class Chains(Protocol):
-    """See `sparse.chains.ChainSolver`."""
-
-    def sites(self, chains: FloatArray, lengths: IntArray) -> IntArray: ...
-
-    def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None: ...
 
 
 class BoxSolver:

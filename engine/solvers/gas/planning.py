@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from frozengas.engine.solvers.checking import odd_period
 from frozengas.engine.solvers.contract import Plan
 from frozengas.engine.solvers.gas import routes, sizes
 from frozengas.engine.solvers.sparse import costs
@@ -11,7 +12,6 @@ from frozengas.engine.solvers.sparse.planning import is_extreme
 from frozengas.engine.solvers.sparse.problem import Problem
 from frozengas.engine.spec import Spec, changed
 
-_CHECK_SHARE = 0.03
 _CALL_NANOSECONDS = 3e7
 _CALL_BYTES = 3e6
 
@@ -68,15 +68,6 @@ class Scheme:
         spectra = routes.spectra(problem, part.probes)
         return routes.diagonalization(part.atoms) + sum(x.cost + spectra for x in self.routes[part])
 
-    @property
-    def check_cost(self) -> float:
-        return sum(self.prices.check(self.problems[x]) for x in self.parts) / len(self.parts)
-
-    @property
-    def check_period(self) -> int:
-        """Realizations from one check to the next. It is odd, so that it visits every group."""
-        return int(self.check_cost / (_CHECK_SHARE * self.cost)) | 1
-
 
 def plan(spec: Spec, prices: Prices | None = None) -> Plan:
     """Raises `InputError` for a job beyond reach."""
@@ -87,10 +78,12 @@ def plan(spec: Spec, prices: Prices | None = None) -> Plan:
     output = 8 * sum(map(math.prod, shapes.values()))
     batch = int(max(1, min(_CALL_NANOSECONDS / cost, _CALL_BYTES / output)))
     memory: float = (batch + 1) * output + costs.dense_memory(problem)
-    method, check = "syevr", "none"
+    method, check, period = "syevr", "none", 1
     if scheme.routes is not None:
-        method, check = "probes", "syevr"
-        cost += scheme.check_cost / scheme.check_period
+        checks = [scheme.prices.check(scheme.problems[x]) for x in scheme.parts]
+        check_cost = sum(checks) / len(checks)
+        method, check, period = "probes", "syevr", odd_period(check_cost, cost)
+        cost += check_cost / period
         contours = {x.window: x.memory for some in scheme.routes.values() for x in some}
         spectra = 32 * largest.probes * math.prod(shapes.get("spectrum", (0, 0, 0))[2:])
         memory += sum(contours.values()) + spectra + 80 * output / len(problem.u)
@@ -99,4 +92,4 @@ def plan(spec: Spec, prices: Prices | None = None) -> Plan:
         "finite_size": float(f"{sizes.finite_size(spec):.2g}"),
     }
     span = sizes.WEIGHTS[1], sizes.WEIGHTS[0]
-    return Plan(method, check, batch, largest.atoms + 1, memory, cost, facts, span)
+    return Plan(method, check, batch, largest.atoms + 1, memory, cost, facts, span, period)

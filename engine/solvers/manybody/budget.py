@@ -1,10 +1,10 @@
-"""Which method suits a problem, and how much memory it may take. Nothing here loads Numba."""
+"""Which method suits a problem, and how much memory it may take. Nothing here loads Numba.
 
-from typing import Literal, TypeAlias
+A method is "syevr", "lanczos", or as a check "restarted lanczos".
+"""
 
+from frozengas.engine.solvers.checking import RAREST, SHARE, coprime_period
 from frozengas.engine.solvers.manybody.counts import Counts
-
-Method: TypeAlias = Literal["syevr", "propagate", "restart"]
 
 DENSE_BATCH = 256  # times whose states are formed at once from the eigenvectors of H
 SHORT_BATCH = 64  # the same from Lanczos vectors: early times need few, so short batches save work
@@ -14,6 +14,7 @@ SLAB = 2048  # states added up at once, which keeps the temporary array small
 _BASIS_BYTES = 600_000_000  # of Lanczos vectors that are kept
 _STATES_BYTES = 460_000_000
 _NEVER_DENSE = 4000  # states
+_LONGEST = 10  # span; beyond it, propagating a hard cloud could hold up a run of dense ones
 
 
 def span(last_time: float, u: float) -> float:
@@ -21,7 +22,7 @@ def span(last_time: float, u: float) -> float:
     return last_time * (1 + u) / 75
 
 
-def relative_cost(counts: Counts, length: float, method: Method) -> float:
+def relative_cost(counts: Counts, length: float, method: str) -> float:
     """The mean time of one point, fitted to measurements. `length` is its `span`."""
     states = float(counts.states)
     if method == "syevr":
@@ -33,12 +34,25 @@ def relative_cost(counts: Counts, length: float, method: Method) -> float:
     steps = min(1 + 60 * length * (counts.elements / counts.states), MAX_STEPS)
     kept = min(1.0, _BASIS_BYTES / (steps * counts.itemsize * states))
     once = 1e-3 + (0.1 + length) * rate * (3 - 2 * kept)
-    return once if method == "propagate" else 2 * once
+    return once if method == "lanczos" else 2 * once
 
 
-def choose_method(counts: Counts, length: float) -> Method:
-    cheaper = relative_cost(counts, length, "syevr") < relative_cost(counts, length, "propagate")
-    return "syevr" if cheaper and counts.states <= _NEVER_DENSE else "propagate"
+def choose_method(counts: Counts, length: float) -> str:
+    cheaper = relative_cost(counts, length, "syevr") < relative_cost(counts, length, "lanczos")
+    return "syevr" if cheaper and counts.states <= _NEVER_DENSE else "lanczos"
+
+
+def choose_check(counts: Counts, length: float, method: str, points: int) -> tuple[str, int]:
+    """The other method and its period, unless it is too dear. Then the same, on another path."""
+
+    def ratio(other: str) -> float:
+        return max(relative_cost(counts, length, other) / relative_cost(counts, length, method), 1)
+
+    if method == "syevr":
+        other = "lanczos" if length <= _LONGEST else "syevr"
+    else:
+        other = "syevr" if ratio("syevr") / SHARE <= RAREST else "restarted lanczos"
+    return other, coprime_period(ratio(other), points)
 
 
 def basis_rows(vector_bytes: int) -> int:
@@ -51,7 +65,7 @@ def long_batch(states: int) -> int:
     return max(SHORT_BATCH, min(DENSE_BATCH, _STATES_BYTES // (16 * states)))
 
 
-def peak_memory(counts: Counts, times: int, method: Method) -> int:
+def peak_memory(counts: Counts, times: int, method: str) -> int:
     """An upper estimate of the bytes that solving one point takes, however hard the cloud."""
     building = 96 * counts.elements + 64 * counts.states
     tables = 8 * counts.elements + 16 * counts.states

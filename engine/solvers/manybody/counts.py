@@ -6,6 +6,7 @@ from typing import NamedTuple
 from frozengas.engine.models.model import Model
 
 MOST_STATES = 2**32 - 1  # states are numbered with 32 bits
+_COUNTABLE = 60  # digits of a dimension; no exact count is tried beyond them
 
 
 class Counts(NamedTuple):
@@ -31,6 +32,13 @@ def counts(model: Model, atoms: int, primed: int) -> Counts:
     if model.has_doublets:
         return Counts(states << sites, 4 * channels, 2 * elements << sites, itemsize=16)
     return Counts(states, channels, elements, itemsize=8)
+
+
+def uncountable(model: Model, atoms: int, primed: int) -> float | None:
+    """About the number of states, if there are too many for `counts`."""
+    if (size := digits(model, atoms, primed)) <= _COUNTABLE:
+        return None
+    return 10**size if size < 300 else math.inf
 
 
 def digits(model: Model, atoms: int, primed: int) -> float:

@@ -1,5 +1,6 @@
 """One many-body Hamiltonian, H = diagonal + Σ J[c, c′] L†(c) L(c′), as a product or a matrix."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from frozengas.engine.arrays import ComplexArray, FloatArray, IntArray
 from frozengas.engine.kernels.jit import kernel
+from frozengas.engine.solvers.manybody.budget import DENSE_BATCH
 from frozengas.engine.solvers.manybody.transitions import Transitions
 
 # Real wherever the physics allows it, which halves the work or better; complex elsewhere.
@@ -56,6 +58,15 @@ def superpose(columns: Amplitudes, coefficients: ComplexArray) -> ComplexArray:
     """columns @ coefficients, without making a complex copy of real columns."""
     product: Amplitudes = columns @ np.ascontiguousarray(coefficients).view(columns.dtype)
     return product.view(np.complex128)
+
+
+def turn(
+    levels: FloatArray, vectors: Amplitudes, overlaps: Amplitudes, time: FloatArray
+) -> Iterator[ComplexArray]:
+    """ψ(t) = Σₘ |m⟩ exp(−iλₘt) ⟨m|ψ(0)⟩ in batches of times, with the axes (state, time)."""
+    for i in range(0, len(time), DENSE_BATCH):
+        phases = np.exp(-1j * np.outer(levels, time[i : i + DENSE_BATCH]))
+        yield superpose(vectors, overlaps * phases)
 
 
 @kernel

@@ -1,24 +1,18 @@
 """The signal of one cloud at every point (u, Δ), with the checks that go with it."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from frozengas.engine.arrays import ComplexArray, FloatArray
+from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.kernels import lapack
 from frozengas.engine.kernels.jit import kernel
-from frozengas.engine.solvers.manybody import diagonalization, propagation
-from frozengas.engine.solvers.manybody.budget import Method
-from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian
+from frozengas.engine.solvers.checking import require
+from frozengas.engine.solvers.manybody import propagation
+from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian, turn
 from frozengas.engine.solvers.manybody.transitions import Transitions
 
-_EVOLVE: dict[Method, Callable[[Hamiltonian, int, FloatArray], Iterator[ComplexArray]]] = {
-    "syevr": diagonalization.evolve,
-    "propagate": propagation.evolve,
-    "restart": partial(propagation.evolve, restart=True),
-}
 _ACCURACY = 1e-8
 _EPSILON = float(np.finfo(np.float64).eps)
 _ROUNDING_ALLOWANCE = 16  # the drift that rounding may cause, in units of ε‖H‖t
@@ -35,6 +29,10 @@ class Solved:
     scale: float  # a bound on ‖H‖
     rounding: float  # ε‖H‖t, about the most that double precision adds to the error
     tolerance: float = _ACCURACY
+
+    def __post_init__(self) -> None:
+        require("The method lost accuracy: the norm drifted by", self.norm_drift, self.accuracy)
+        require("The energy over ‖H‖ drifted by", self.energy_drift or 0, self.accuracy)
 
     @property
     def accuracy(self) -> float:
@@ -58,7 +56,7 @@ def solve(
     u: FloatArray,
     detuning: FloatArray,
     time: FloatArray,
-    method: Method,
+    method: str,
 ) -> Solved:
     """Evolve the state numbered `start` at every point, with J = strengths[0] + u strengths[1]."""
     if not (len(time) and time.min() >= 0):
@@ -93,12 +91,17 @@ def rounding_error(scale: float, time: float) -> float:
 
 
 def _solve_point(
-    hamiltonian: Hamiltonian, observable: FloatArray, start: int, time: FloatArray, method: Method
+    hamiltonian: Hamiltonian, observable: FloatArray, start: int, time: FloatArray, method: str
 ) -> Solved:
     scale = hamiltonian.norm_bound()
     rounding = rounding_error(scale, float(time[-1]))
+    if method == "syevr":
+        levels, vectors = lapack.eigh(hamiltonian.dense())
+        evolving = turn(levels, vectors, vectors[start, :, None].conj(), time)
+    else:
+        evolving = propagation.evolve(hamiltonian, start, time, restart=method != "lanczos")
     batches = []
-    for states in _EVOLVE[method](hamiltonian, start, time):
+    for states in evolving:
         batches.append(_measure(states.view(np.float64), observable))
         last = states[:, -1].copy()
         del states  # before the next batch is formed
@@ -106,13 +109,7 @@ def _solve_point(
     signal[time == 0] = observable[start]  # exactly, so that it has no spread
     norm_drift = float(np.abs(norm - 1).max())
     energy_drift = abs(hamiltonian.energy(last) - float(hamiltonian.diagonal[start])) / (scale or 1)
-    solved = Solved(signal, norm_drift, energy_drift, scale, rounding)
-    if not (norm_drift <= solved.accuracy and energy_drift <= solved.accuracy):
-        raise RunError(
-            f'The method "{method}" lost accuracy: the norm drifted by {norm_drift:.1e} and the '
-            f"energy by {energy_drift:.1e} of ‖H‖, where {solved.accuracy:.1e} is allowed."
-        )
-    return solved
+    return Solved(signal, norm_drift, energy_drift, scale, rounding)
 
 
 @kernel

@@ -6,7 +6,6 @@ from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.errors import RunError
 from frozengas.engine.kernels.couplings import couplings, separations
 from frozengas.engine.models.model import Model
-from frozengas.engine.solvers.manybody.budget import Method
 from frozengas.engine.solvers.manybody.counts import counts
 from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes
 from frozengas.engine.solvers.manybody.states import with_spins, without_spins
@@ -68,7 +67,7 @@ class System:
         u: FloatArray,
         detuning: FloatArray,
         time: FloatArray,
-        method: Method = "propagate",
+        method: str = "lanczos",
         spins: IntArray | None = None,
     ) -> Solved:
         return solve(

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from frozengas.engine.errors import InputError
+from frozengas.engine.solvers.checking import RAREST, SHARE
 from frozengas.engine.solvers.contract import Plan
-from frozengas.engine.solvers.manybody.counts import counts, digits
+from frozengas.engine.solvers.manybody.counts import counts, uncountable
 from frozengas.engine.solvers.moving import passes, tube
 from frozengas.engine.solvers.moving.dynamics import Pairs
 from frozengas.engine.solvers.moving.flight import Flight
@@ -18,10 +19,7 @@ from frozengas.engine.units.values import ends
 ELEMENTS = 50_000
 """The most amplitudes of a many-body model that are advanced together, short of one detuning."""
 
-_COUNTABLE = 60  # digits of a dimension
 _CHECKED_STATES = 500  # beyond them, a few dense steps would outlast many a run
-_SHARE = 0.03  # of the time, for checks
-_RAREST = 1000
 _CROWDED = 1.6  # the atoms that a fast s′ atom meets, over their mean
 
 
@@ -49,7 +47,7 @@ def plan(spec: Spec) -> Plan:
         _refuse_collisions(spec)
     cost, method = _cost(spec), "collocation" if is_single else "runge-kutta"
     if spec.run.solver == "syevr":
-        dense = _points(spec) * _dense_seconds(cost.states) * 100 * (1 + ends(spec.sweep.time)[1])
+        dense = spec.points * _dense_seconds(cost.states) * 100 * (1 + ends(spec.sweep.time)[1])
         cost = cost._replace(memory=cost.memory + 600 * cost.states * cost.states, seconds=dense)
         method = "syevr"
     batch = 8 if cost.seconds < 0.005 else 1
@@ -58,7 +56,7 @@ def plan(spec: Spec) -> Plan:
         "syevr" if check(spec) else "none",
         batch,
         cost.states,
-        cost.memory + 32 * (batch + 2) * _points(spec) * len(spec.sweep.time),
+        cost.memory + 32 * (batch + 2) * spec.points * len(spec.sweep.time),
         cost.seconds,
         facts={"finite_size": tube.FINITE_SIZE} if is_infinite else {},
         span=(min(tube.WEIGHTS), max(tube.WEIGHTS)) if is_infinite else None,
@@ -71,8 +69,8 @@ def check(spec: Spec) -> DenseCheck | None:
         return None
     step = _dense_seconds(cost.checked_states)
     steps = max(4, round(0.1 / step))
-    seconds = steps * step + cost.seconds / _points(spec)
-    return DenseCheck(min(math.ceil(seconds / (_SHARE * cost.seconds)), _RAREST), steps)
+    seconds = steps * step + cost.seconds / spec.points
+    return DenseCheck(min(math.ceil(seconds / (SHARE * cost.seconds)), RAREST), steps)
 
 
 def _cost(spec: Spec) -> Cost:
@@ -94,8 +92,8 @@ def _cost(spec: Spec) -> Cost:
         memory = most * ((8 * NODES + 150) * (most if u else 4) + 100 * columns + 1000)
         return Cost(round(atoms), checked, memory + 5e7, 1e-3 + values * steps * step)
     atoms, primed = spec.cloud.count, primed_atoms(spec)
-    if (size := digits(model, atoms, primed)) > _COUNTABLE:
-        return Cost(10**size if size < 300 else math.inf, math.inf, math.inf, math.inf)
+    if states := uncountable(model, atoms, primed):
+        return Cost(states, math.inf, math.inf, math.inf)
     sector = counts(model, atoms, primed)
     amplitudes = max(sector.states, ELEMENTS)
     bands = 9 if model.has_doublets else 7
@@ -122,10 +120,6 @@ def _refuse_collisions(spec: Spec) -> None:
 
 def _dense_seconds(states: float) -> float:
     return 7e-4 + states * states * (5e-7 + 2e-9 * states)
-
-
-def _points(spec: Spec) -> int:
-    return len(spec.sweep.u) * len(spec.sweep.detuning)
 
 
 def _largest_u(spec: Spec) -> float:

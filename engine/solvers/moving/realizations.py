@@ -5,8 +5,9 @@ import numpy as np
 from frozengas.engine import pulses
 from frozengas.engine.arrays import ComplexArray
 from frozengas.engine.clouds.sampler import Sampler
-from frozengas.engine.errors import RunError
+from frozengas.engine.errors import RunError, naming
 from frozengas.engine.kernels.couplings import coupling_law
+from frozengas.engine.solvers.checking import point_of, require
 from frozengas.engine.solvers.contract import Batch
 from frozengas.engine.solvers.manybody.system import System
 from frozengas.engine.solvers.moving import planning
@@ -39,7 +40,7 @@ class Flights:
         signal, amplitude = np.zeros(shape), np.zeros(shape, complex)
         figures: dict[str, list[float]] = {"norm_drift": [], "rounding": [], "difference": []}
         for n, realization in enumerate(realizations):
-            try:
+            with naming(f"realization {realization}", RunError):
                 for weight, flight in self.flights(realization):
                     found = self._solve(realization, flight, figures)
                     own = found[..., self._places]
@@ -48,14 +49,11 @@ class Flights:
                 # Of an infinite gas, this checks the last flight, which is the smaller.
                 if self._check and realization % self._check.period == 0:
                     figures["difference"].append(self._difference(realization, flight, found))
-            except RunError as error:
-                raise RunError(f"realization {realization}: {error}") from None
         values = {"signal": signal}
         if self._space is None:
             amplitude[..., self._times[self._places] == 0] = 1  # the weights add up with rounding
             values |= {"a0_real": amplitude.real.copy(), "a0_imag": amplitude.imag.copy()}
-        largest = {name: max(sizes) for name, sizes in figures.items() if sizes}
-        return Batch(values, len(figures["difference"]), largest)
+        return Batch(values, figures)
 
     def flights(self, realization: int) -> list[tuple[float, Flight]]:
         """The clouds of a realization, each with its weight."""
@@ -86,16 +84,11 @@ class Flights:
             evolution = self._evolution(realization, flight, u)
             for columns in (slice(j, j + width) for j in range(0, found.shape[1], width)):
                 swept = self._detuning[columns]
-                state, values = evolution.run(
-                    evolution.begin(len(swept)),
-                    swept,
-                    0.0,
-                    self._times,
-                    self._spec.run.solver == "syevr",
-                )
+                state, is_dense = evolution.begin(len(swept)), self._spec.run.solver == "syevr"
+                state, values = evolution.run(state, swept, 0.0, self._times, is_dense)
                 found[i, columns] = values.T
                 drift = float(np.abs(np.linalg.norm(state, axis=0) ** 2 - 1).max())
-                _require(f"at u = {u:g}, the norm drifted by", drift, evolution.accuracy)
+                require(f"at u = {u:g}, the norm drifted by", drift, evolution.accuracy)
                 figures["norm_drift"].append(drift)
             figures["rounding"].append(evolution.rounding)
         return found
@@ -104,8 +97,7 @@ class Flights:
         """From the dense method, over a stretch that begins at one of the output times."""
         assert self._check is not None
         turn = realization // self._check.period
-        # Backward through the points: sweeps tend to start at u = 0, which tests the least.
-        i, j = divmod((-1 - turn) % (len(self._u) * len(self._detuning)), len(self._detuning))
+        i, j = point_of(turn, self._u, self._detuning)
         evolution, swept = self._evolution(realization, flight, self._u[i]), self._detuning[[j]]
         earlier = self._times[: int((0.5 + 0.618034 * turn) % 1 * len(self._times))]
         start, state, difference = 0.0, evolution.begin(1), 0.0
@@ -116,13 +108,5 @@ class Flights:
         state = evolution.run(state, swept, start, np.array([stop]))[0]
         difference = max(difference, float(np.linalg.norm(state - expected)))
         place = f"at u = {self._u[i]:g} and detuning {swept[0]:g}"
-        _require(f"{place}, the spot check found a difference of", difference, evolution.accuracy)
+        require(f"{place}, the spot check found a difference of", difference, evolution.accuracy)
         return difference
-
-
-def _require(what: str, size: float, allowed: float) -> None:
-    if not size <= allowed:
-        raise RunError(
-            f"{what} {size:.1e}, where {allowed:.1e} is allowed. This is a fault in the program or "
-            'the machine: please report it, with the job. solver = "syevr" avoids the tuned path.'
-        )

@@ -11,42 +11,36 @@ from functools import partial
 from frozengas.engine.pulses import segments
 from frozengas.engine.solvers.contract import Need, Solve, Solver
 from frozengas.engine.solvers.pulsed import planning
+from frozengas.engine.solvers.sparse.problem import Problem
 from frozengas.engine.spec import EXACT, Spec
 
 
 def _build_sparse(spec: Spec) -> Solve:
-    from frozengas.engine.solvers.pulsed.sparse import Clouds
+    from frozengas.engine.solvers.gas.solver import GasSolver
+    from frozengas.engine.solvers.pulsed import chains, direct
+    from frozengas.engine.solvers.sparse.solver import CloudSolver, Methods
 
-    return Clouds(spec).solve
-
-
-def _build_gas(spec: Spec) -> Solve:
-    from frozengas.engine.solvers.gas.solver import GasSolver, Methods
-    from frozengas.engine.solvers.pulsed.chains import PulsedChains
-    from frozengas.engine.solvers.pulsed.direct import solve_directly, spot_check
-
-    pieces, is_checked = segments(spec), planning.plan_gas(spec).check != "none"
     methods = Methods(
-        chains=partial(PulsedChains, segments=pieces),
-        direct=partial(solve_directly, pieces),
-        check=partial(spot_check, pieces) if is_checked else None,
-        prices=planning.gas_prices(spec),
+        partial(chains.PulsedChains, segments=segments(spec)),
+        partial(direct.solve_directly, segments(spec)),
+        partial(direct.spot_check, segments(spec)),
     )
-    return GasSolver(spec, methods).solve
+    if spec.cloud.is_infinite:
+        return GasSolver(spec, planning.plan_gas(spec), methods, planning.gas_prices(spec)).solve
+    return CloudSolver(Problem.of(spec), planning.plan_sparse(spec), methods).drawing_from(spec)
 
 
 def _build_manybody(spec: Spec) -> Solve:
     from frozengas.engine.solvers.manybody.realizations import ManyBodySolver
     from frozengas.engine.solvers.pulsed.manybody import solve
 
-    choice = planning.for_states(spec)
-    evolve = partial(solve, segments(spec), choice.most_steps)
-    return ManyBodySolver(spec, evolve, (choice.method, choice.check)).solve
+    evolve = partial(solve, segments(spec), planning.most_steps(spec))
+    return ManyBodySolver(spec, evolve, planning.plan_manybody(spec)).solve
 
 
-SPARSE = Solver(
-    EXACT, Need.PULSE | Need.AMPLITUDE | Need.LOCALIZATION, planning.plan_sparse, _build_sparse
-)
-MANY_BODY = Solver(EXACT, Need.PULSE | Need.MANY_BODY, planning.plan_manybody, _build_manybody)
-GAS = Solver(EXACT, Need.PULSE | Need.AMPLITUDE | Need.INFINITE, planning.plan_gas, _build_gas)
-SOLVERS = (SPARSE, GAS, MANY_BODY)
+_SINGLE = Need.PULSE | Need.AMPLITUDE
+SOLVERS = [
+    Solver(EXACT, _SINGLE | Need.LOCALIZATION, planning.plan_sparse, _build_sparse),
+    Solver(EXACT, _SINGLE | Need.INFINITE, planning.plan_gas, _build_sparse),
+    Solver(EXACT, Need.PULSE | Need.MANY_BODY, planning.plan_manybody, _build_manybody),
+]

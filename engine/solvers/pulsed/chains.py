@@ -15,8 +15,9 @@ from frozengas.engine.solvers.pulsed import costs
 from frozengas.engine.solvers.pulsed.direct import along_chain
 from frozengas.engine.solvers.pulsed.kernels import driving, switching
 from frozengas.engine.solvers.pulsed.schedule import Schedule, own_range
+from frozengas.engine.solvers.sparse.chains import Chains
 from frozengas.engine.solvers.sparse.direct import Values
-from frozengas.engine.solvers.sparse.kernels import phases, ql, truncation
+from frozengas.engine.solvers.sparse.kernels import phases, ql
 from frozengas.engine.solvers.sparse.problem import Problem
 
 _CUT = 2e-4  # the error that cutting a chain leaves in a₀ is the square of this
@@ -25,12 +26,9 @@ _STEPS_PER_SITE = 4e3  # beyond, the dense method is faster
 _ELEMENTS_AT_ONCE = 2**16
 
 
-class PulsedChains:
-    """Takes the place of `ChainSolver` in a job with pulses."""
-
+class PulsedChains(Chains):
     def __init__(self, problem: Problem, segments: list[Segment]) -> None:
-        self._u, self._swept = np.array(problem.u, float), np.array(problem.detuning, float)
-        self._horizon = problem.horizon
+        super().__init__(problem, _CUT)
         self._schedule = schedule = Schedule.of(segments, problem.time)
         sites = problem.expected_sites(problem.largest_u)
         self._is_driven = costs.is_driven(schedule, self._swept, sites)
@@ -45,14 +43,7 @@ class PulsedChains:
             self._edges = np.array([0.0, *(one.stop for one in schedule.segments)])
             self._step = phases.even_step(schedule.time)
 
-    def sites(self, chains: FloatArray, lengths: IntArray) -> IntArray:
-        """How many sites of each chain matter at each u."""
-        sites = np.empty((len(chains), len(self._u)), np.int64)
-        truncation.sites_needed(chains, lengths, self._u, self._horizon, _CUT, sites)
-        return sites
-
     def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None:
-        """Fill in the values. If that fails, return the flat index (realization, u, detuning)."""
         points = len(self._u) * len(self._detuning)
         size = points * (int(sites.max()) + len(self._schedule.time))
         some = max(_ELEMENTS_AT_ONCE // size, -(-4 * WIDE // points))  # enough to fill QL's lanes

@@ -18,8 +18,7 @@ from numpy.polynomial import chebyshev
 from frozengas.engine.arrays import ComplexArray, FloatArray, IntArray
 from frozengas.engine.kernels import lapack
 from frozengas.engine.pulses import Segment
-from frozengas.engine.solvers.manybody.budget import DENSE_BATCH
-from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, superpose
+from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, superpose, turn
 from frozengas.engine.solvers.pulsed.schedule import ORDERS, legendre_series, own_range, steepness
 from frozengas.engine.solvers.pulsed.stepper import Measure, Stepper
 
@@ -59,10 +58,7 @@ class Dense(Stepper):
         self, detuning: float, state: ComplexArray, time: FloatArray
     ) -> Iterator[ComplexArray]:
         levels, vectors = self._eigenstates(detuning)
-        overlaps = superpose(vectors.conj().T, state[:, None])
-        for i in range(0, len(time), DENSE_BATCH):
-            phases = np.exp(-1j * np.outer(levels, time[i : i + DENSE_BATCH]))
-            yield superpose(vectors, overlaps * phases)
+        return turn(levels, vectors, superpose(vectors.conj().T, state[:, None]), time)
 
     def vary(
         self,

@@ -6,18 +6,17 @@ from functools import partial
 import numpy as np
 
 from frozengas.engine.arrays import ComplexArray, FloatArray
-from frozengas.engine.errors import RunError
 from frozengas.engine.kernels.couplings import couplings
 from frozengas.engine.pulses import Segment
 from frozengas.engine.solvers.pulsed.dense import Dense
 from frozengas.engine.solvers.pulsed.planning import ACCURACY, LARGEST_DENSE_CHECK
 from frozengas.engine.solvers.pulsed.schedule import Schedule
+from frozengas.engine.solvers.sparse.checks import ROUNDING, SpotCheck
 from frozengas.engine.solvers.sparse.direct import Values, eigenstates, hamiltonian, radial_weights
 from frozengas.engine.solvers.sparse.problem import Problem
 from frozengas.engine.solvers.sparse.reductions import PackedLanczos, chain_at
 
 _CHECKED_TIMES = 6
-_ROUNDING = 200 * np.finfo(float).eps  # times ‖H‖t
 
 
 def solve_directly(
@@ -43,19 +42,12 @@ def along_chain(schedule: Schedule, chain: FloatArray, u: float, swept: float) -
     return _follow(schedule, _chain_matrix(chain, u), np.array([swept]))[0]
 
 
-def spot_check(
-    segments: list[Segment],
-    problem: Problem,
-    cloud: FloatArray,
-    u: float,
-    detuning: float,
-    found: Values,
-    place: str,
-) -> float:
+def spot_check(segments: list[Segment], check: SpotCheck) -> float:
     """The largest difference of one point from the dense method, at some of its times.
 
     A large cloud is reduced to a chain first, anew and with its atoms in the opposite order.
     """
+    problem, cloud, u, detuning = check.problem, check.cloud, check.u, check.detuning
     order = np.argsort(problem.time, kind="stable")
     some = np.unique(order[np.linspace(len(order) - 1, 0, _CHECKED_TIMES + 1)[:-1].astype(int)])
     if problem.atoms <= LARGEST_DENSE_CHECK:
@@ -67,14 +59,9 @@ def spot_check(
         matrix = _chain_matrix(chains[0, :, : lengths[0]], u)
     real, imag = _follow(Schedule.of(segments, problem.time[some]), matrix, np.array([detuning]))[0]
     expected = {"a0_real": real, "a0_imag": imag, "signal": 1 - real**2 - imag**2}
-    difference = float(np.max([np.abs(found[x][some] - expected[x]) for x in expected]))
-    allowed = ACCURACY + _ROUNDING * np.abs(matrix).sum(axis=1).max() * problem.horizon
-    if not difference <= allowed:
-        raise RunError(
-            f"The spot check failed for {place}: the difference from the dense method is "
-            f"{difference:.2g}, and {allowed:.2g} is allowed. This is a fault of the program or of "
-            'the machine. Please report it; solver = "syevr" in [run] avoids the tuned path.'
-        )
+    difference = float(np.max([np.abs(check.found[x][some] - expected[x]) for x in expected]))
+    allowed = ACCURACY + ROUNDING * np.abs(matrix).sum(axis=1).max() * problem.horizon
+    check.require("the difference from the dense method", difference, allowed)
     return difference
 
 

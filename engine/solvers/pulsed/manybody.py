@@ -5,9 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from frozengas.engine.arrays import ComplexArray, FloatArray
-from frozengas.engine.errors import RunError
 from frozengas.engine.pulses import Segment
-from frozengas.engine.solvers.manybody.budget import Method
 from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian
 from frozengas.engine.solvers.manybody.sweep import Sector, Solved, rounding_error
 from frozengas.engine.solvers.pulsed.dense import Dense
@@ -26,7 +24,7 @@ def solve(
     u: FloatArray,
     detuning: FloatArray,
     time: FloatArray,
-    method: Method,
+    method: str,
 ) -> Solved:
     """After its first two arguments, it takes the place of `sweep.solve`."""
 
@@ -52,10 +50,4 @@ def solve(
             stepper = Krylov(hamiltonian, most_steps)
         found[i] = [stepper.follow(schedule, float(x), state, measure) for x in detuning]
     norm, signal = found[:, :, 0], found[:, :, 1]
-    solved = Solved(signal, float(np.abs(norm - 1).max()), None, scale, rounding, ACCURACY)
-    if not solved.norm_drift <= solved.accuracy:
-        raise RunError(
-            f'The method "{method}" lost accuracy: the norm drifted by {solved.norm_drift:.1e}, '
-            f"where {solved.accuracy:.1e} is allowed."
-        )
-    return solved
+    return Solved(signal, float(np.abs(norm - 1).max()), None, scale, rounding, ACCURACY)

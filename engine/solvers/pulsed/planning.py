@@ -1,15 +1,15 @@
 """The method, the check and the batch that suit a job with pulses. Nothing here loads Numba."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from frozengas.engine.pulses import segments
+from frozengas.engine.solvers.checking import RAREST, SHARE, coprime_period, odd_period
 from frozengas.engine.solvers.contract import Plan
 from frozengas.engine.solvers.gas import planning as gas
 from frozengas.engine.solvers.manybody import budget
 from frozengas.engine.solvers.manybody import planning as manybody
-from frozengas.engine.solvers.manybody.checking import Check
 from frozengas.engine.solvers.pulsed import costs
 from frozengas.engine.solvers.pulsed.schedule import Schedule
 from frozengas.engine.solvers.sparse import costs as frozen_costs
@@ -21,45 +21,37 @@ ACCURACY = 1e-5
 """What is promised of a₀ and of the signal of each realization."""
 LARGEST_DENSE_CHECK = 300  # atoms
 
-_CHECK_SHARE = 0.03
 _LONGEST_CHECK = 3e10  # nanoseconds; the first realization of every run would wait for it
 _CALL_NANOSECONDS = 1e8
-_RAREST = 1000  # a check that is rarer than this would miss most runs
 _ORDINARY_STEPS = 200  # per time; few clouds take the Krylov method more
 _LARGEST_FALLBACK = 800  # states, for which the dense method takes 600 MB
 
 
 def schedule_of(spec: Spec) -> Schedule:
-    return Schedule.of(segments(spec), spec.time)
-
-
-def for_clouds(problem: Problem, schedule: Schedule) -> frozen.Approach:
-    """For the sparse model. The reduction is that of the same job without pulses."""
-    costs.check_reach(schedule, problem.detuning)
-    points, size = len(problem.u) * len(problem.detuning), problem.atoms + 1
-    plain = frozen.plan(replace(problem, solver="syevr") if problem.localized else problem)
-    if plain.method == "syevr":
-        cost = points * costs.dense(schedule, size)
-        memory = plain.memory + costs.dense_memory(schedule, size)
-        return frozen.Approach("syevr", "none", _batch(plain.batch, cost), memory, cost)
-    sites = problem.expected_sites(problem.largest_u)
-    cost = plain.cost + points * costs.chain(schedule, problem.detuning, sites)
-    check_cost = _check_cost(schedule, problem)
-    check = "syevr" if check_cost <= max(_LONGEST_CHECK, cost) else "none"
-    period = int(check_cost / (_CHECK_SHARE * cost)) | 1  # odd: it visits every group
-    memory = plain.memory + _check_memory(schedule, problem)
-    return frozen.Approach(plain.method, check, _batch(plain.batch, cost), memory, cost, period)
+    """Raises `InputError` if its steps would never end."""
+    costs.check_reach(schedule := Schedule.of(segments(spec), spec.time), spec.detuning)
+    return schedule
 
 
 def plan_sparse(spec: Spec) -> Plan:
-    chosen = for_clouds(Problem.of(spec), schedule_of(spec))
-    dimension = spec.cloud.count + 1
-    return Plan(chosen.method, chosen.check, chosen.batch, dimension, chosen.memory, chosen.cost)
+    """The reduction is that of the same job without pulses."""
+    problem, schedule, size = Problem.of(spec), schedule_of(spec), spec.cloud.count + 1
+    plain = frozen.plan(replace(problem, solver="syevr") if problem.localized else problem)
+    if plain.method == "syevr":
+        cost = spec.points * costs.dense(schedule, size)
+        memory = plain.memory + costs.dense_memory(schedule, size)
+        return replace(plain, batch=_batch(plain.batch, cost), memory=memory, work=cost)
+    sites = problem.expected_sites(problem.largest_u)
+    cost = plain.work + spec.points * costs.chain(schedule, problem.detuning, sites)
+    check_cost = _check_cost(schedule, problem)
+    check = "syevr" if check_cost <= max(_LONGEST_CHECK, cost) else "none"
+    memory, period = plain.memory + _check_memory(schedule, problem), odd_period(check_cost, cost)
+    batch = _batch(plain.batch, cost)
+    return Plan(plain.method, check, batch, size, memory, cost, check_period=period)
 
 
 def gas_prices(spec: Spec) -> gas.Prices:
     schedule = schedule_of(spec)
-    costs.check_reach(schedule, spec.detuning)
     return gas.Prices(
         added=partial(costs.chain, schedule, spec.detuning),
         direct=lambda problem: costs.dense(schedule, problem.atoms + 1),
@@ -95,61 +87,42 @@ def _check_memory(schedule: Schedule, problem: Problem) -> int:
     return costs.dense_memory(schedule, _checked_states(problem)) + reduction
 
 
-@dataclass(frozen=True)
-class Choice:
-    """For a many-body model. "syevr" is the dense method, and "propagate" the Krylov method."""
-
-    method: budget.Method
-    check: Check | None
-    cost: float
-    most_steps: float = math.inf
-    """Per time, beyond which the Krylov method hands a segment to the dense one."""
-
-
-def for_states(spec: Spec) -> Choice:
-    schedule, sector = schedule_of(spec), manybody.sector_counts(spec)
-    costs.check_reach(schedule, spec.detuning)
-    length = budget.span(float(schedule.time[-1]), float(abs(spec.u).max()))
-    cost: dict[budget.Method, float] = {
-        "syevr": costs.dense(schedule, sector.states, sector.itemsize) + 1,
-        "propagate": costs.krylov(schedule, sector.states)
-        + 1e9 * budget.relative_cost(sector, length, "propagate")
-        + 1e6 * len(schedule.segments),
-    }
-    if spec.run.solver == "syevr":
-        return Choice("syevr", None, cost["syevr"])
-    most_steps = math.inf
-    if sector.states > _LARGEST_FALLBACK:
-        cost["syevr"] = math.inf
-    elif duration := sum(one.stop - one.start for one in schedule.varying):
-        break_even = cost["syevr"] / costs.krylov_step(sector.states) / duration
-        most_steps = max(break_even, _ORDINARY_STEPS)
-    method, other = sorted(cost, key=cost.__getitem__)
-    if cost[other] > _RAREST * _CHECK_SHARE * cost[method]:
-        other = method
-    period = math.ceil(max(cost[other] / cost[method], 2) / _CHECK_SHARE)
-    while math.gcd(period, len(spec.u) * len(spec.detuning)) > 1:  # every point has its turn
-        period += 1
-    return Choice(method, Check(other, period), cost[method], most_steps)
-
-
 def plan_manybody(spec: Spec) -> Plan:
+    """ "syevr" is the dense method, and "lanczos" the Krylov method."""
     plain = manybody.plan(spec)
     if math.isinf(plain.memory):
         return plain
-    choice, sector, schedule = for_states(spec), manybody.sector_counts(spec), schedule_of(spec)
-    memory = 0 if choice.check is None else budget.peak_memory(sector, len(spec.time), "propagate")
-    if choice.method == "syevr" or sector.states <= _LARGEST_FALLBACK:
+    schedule, sector = schedule_of(spec), manybody.sector_counts(spec)
+    length = budget.span(float(schedule.time[-1]), float(abs(spec.u).max()))
+    cost = {"syevr": costs.dense(schedule, sector.states, sector.itemsize) + 1}
+    method, other, memory = "syevr", "none", 0
+    if spec.run.solver != "syevr":
+        steady = 1e9 * budget.relative_cost(sector, length, "lanczos")
+        cost["lanczos"] = (
+            costs.krylov(schedule, sector.states) + steady + 1e6 * len(schedule.segments)
+        )
+        if sector.states > _LARGEST_FALLBACK:
+            cost["syevr"] = math.inf
+        method, other = sorted(cost, key=cost.__getitem__)
+        if cost[other] > RAREST * SHARE * cost[method]:
+            other = method
+        memory = budget.peak_memory(sector, len(spec.time), "lanczos")
+    if method == "syevr" or sector.states <= _LARGEST_FALLBACK:
         memory += costs.dense_memory(schedule, sector.states)
-    work = len(spec.u) * len(spec.detuning) * choice.cost
-    return replace(
-        plain,
-        method=manybody.NAMES[choice.method],
-        check=manybody.NAMES[choice.check.method] if choice.check else "none",
-        batch=_batch(plain.batch, work),
-        memory=max(plain.memory, memory),
-        work=work,
-    )
+    period = coprime_period(max(cost.get(other, 0) / cost[method], 2), spec.points)
+    work, peak = spec.points * cost[method], max(plain.memory, memory)
+    batch = _batch(plain.batch, work)
+    return Plan(method, other, batch, sector.states, peak, work, check_period=period)
+
+
+def most_steps(spec: Spec) -> float:
+    """Per time, beyond which the Krylov method hands a segment to the dense one."""
+    schedule, sector = schedule_of(spec), manybody.sector_counts(spec)
+    duration = sum(one.stop - one.start for one in schedule.varying)
+    if sector.states > _LARGEST_FALLBACK or not duration:
+        return math.inf
+    dense = costs.dense(schedule, sector.states, sector.itemsize) + 1
+    return max(dense / costs.krylov_step(sector.states) / duration, _ORDINARY_STEPS)
 
 
 def _batch(plain: int, cost: float) -> int:

@@ -1,5 +1,7 @@
 """From the chains of a batch to a₀(t) and the spectrum at every point."""
 
+from abc import ABC, abstractmethod
+
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
@@ -12,31 +14,40 @@ from frozengas.engine.solvers.sparse.problem import Problem
 _NEGLIGIBLE_PHASE = 1e-11  # a bond counts as 0 once it is below this over the horizon
 
 
-class ChainSolver:
-    """Holds the grids and the work arrays of one problem."""
+class Chains(ABC):
+    """Follows the chains of one problem, cut where that leaves the error `bound` in the state."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._u, self._detuning = np.array(problem.u, float), np.array(problem.detuning, float)
-        self._horizon = problem.horizon
-        self._time, self._step = phases.grid(problem.time), phases.even_step(problem.time)
-        self._sums = aligned(2, len(self._time))
-        self._lines, self._work = aligned(0, 2, 0), ql.workspace(0)
+    def __init__(self, problem: Problem, bound: float) -> None:
+        self._problem, self._horizon, self._bound = problem, problem.horizon, bound
+        self._u, self._swept = np.array(problem.u, float), np.array(problem.detuning, float)
 
     def sites(self, chains: FloatArray, lengths: IntArray) -> IntArray:
         """How many sites of each chain matter at each u: few where u is small."""
         sites = np.empty((len(chains), len(self._u)), np.int64)
-        truncation.sites_needed(chains, lengths, self._u, self._horizon, self._problem.bound, sites)
+        truncation.sites_needed(chains, lengths, self._u, self._horizon, self._bound, sites)
         return sites
 
+    @abstractmethod
     def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None:
         """Fill in the values. If that fails, return the flat index (realization, u, detuning)."""
-        sites = np.repeat(sites, len(self._detuning))
+
+
+class ChainSolver(Chains):
+    """For a constant detuning."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem, problem.bound)
+        self._time, self._step = phases.grid(problem.time), phases.even_step(problem.time)
+        self._sums = aligned(2, len(self._time))
+        self._lines, self._work = aligned(0, 2, 0), ql.workspace(0)
+
+    def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None:
+        sites = np.repeat(sites, len(self._swept))
         order = np.argsort(-sites, kind="stable")
         self._reserve(len(sites), int(sites[order[0]]))
         lines, tolerance = self._lines, _NEGLIGIBLE_PHASE / self._horizon
         failed = ql.diagonalize(
-            chains, self._u, self._detuning, sites, order, tolerance, lines, self._work
+            chains, self._u, self._swept, sites, order, tolerance, lines, self._work
         )
         if failed >= 0:
             return failed

@@ -1,11 +1,13 @@
 """Spot checks: solve one point of one realization another way, and compare."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.errors import RunError
 from frozengas.engine.kernels.couplings import coupling_rows, couplings, row_blocks
 from frozengas.engine.kernels.lapack import eigh_chain
+from frozengas.engine.solvers.checking import require
 from frozengas.engine.solvers.sparse.direct import (
     Values,
     eigenstates,
@@ -17,56 +19,56 @@ from frozengas.engine.solvers.sparse.problem import Problem
 from frozengas.engine.solvers.sparse.reductions import OneByOne, chain_at, quantum
 
 _AGREEMENT = 1e-8  # what the solvers promise where rounding is smaller
-_ROUNDING = 200 * np.finfo(float).eps  # times ‖H‖t; benchmarks/accuracy.py measures the margin
+ROUNDING = 200 * np.finfo(float).eps  # times ‖H‖t; benchmarks/accuracy.py measures the margin
 _PROBES = 3
 _LEAK_SAMPLES = 256
 
 
+@dataclass(frozen=True)
 class SpotCheck:
-    """The check of one point. Each method raises RunError if it fails."""
+    """What was `found` at one point. Each method raises RunError if that is wrong."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        cloud: FloatArray,
-        u: float,
-        detuning: float,
-        place: str,
-        agreement: float = _AGREEMENT,
-    ) -> None:
-        self._problem, self._cloud, self._place = problem, cloud, place
-        self._u, self._detuning, self._agreement = u, detuning, agreement
+    problem: Problem
+    cloud: FloatArray
+    u: float
+    detuning: float
+    found: Values
+    realization: int
+    agreement: float = _AGREEMENT
 
-    def against_syevr(self, found: Values) -> float:
+    def require(self, what: str, size: float, allowed: float) -> None:
+        place = f"realization {self.realization} at u = {self.u:g}, detuning = {self.detuning:g}"
+        require(f"The spot check failed for {place}: {what} is", size, allowed)
+
+    def against_syevr(self) -> float:
         """The largest difference from the direct method."""
-        problem = self._problem
-        matrix = hamiltonian(couplings(self._cloud, *problem.interaction), self._u, self._detuning)
-        expected = observe(problem, self._cloud, *eigenstates(matrix, problem.horizon))
-        return self._compare(found, expected)
+        problem = self.problem
+        matrix = hamiltonian(couplings(self.cloud, *problem.interaction), self.u, self.detuning)
+        return self._compare(observe(problem, self.cloud, *eigenstates(matrix, problem.horizon)))
 
-    def by_residual(self, found: Values, reduction: OneByOne, chain: FloatArray) -> float:
+    def by_residual(self, reduction: OneByOne, chain: FloatArray) -> float:
         """Test each link from cloud to values, without a dense matrix of the size of the cloud.
 
         The chain must be the Hamiltonian in its basis, nothing may leak from its end, and
         LAPACK must get the same values from it. Returns the largest difference in those.
         """
-        problem = self._problem
+        problem = self.problem
         self._test_basis(reduction, chain)
-        levels, vectors = eigh_chain(*chain_at(chain, self._u, self._detuning))
+        levels, vectors = eigh_chain(*chain_at(chain, self.u, self.detuning))
 
         half = problem.horizon / 2
         time = (np.arange(_LEAK_SAMPLES) + 0.5) * half / _LEAK_SAMPLES
         at_end = np.abs(np.exp(-1j * np.outer(time, levels)) @ (vectors[0] * vectors[-1]))
-        leak = abs(self._u) * chain[1, -1] * half * at_end.mean()
+        leak = abs(self.u) * chain[1, -1] * half * at_end.mean()
         self._require("the amplitude lost at the end of the chain", leak, 2 * problem.bound, half)
 
         if problem.localized:
             vectors = np.vstack([vectors[:1], reduction.to_atoms(vectors[1:])])
-        return self._compare(found, observe(problem, self._cloud, levels, vectors))
+        return self._compare(observe(problem, self.cloud, levels, vectors))
 
     def _test_basis(self, reduction: OneByOne, chain: FloatArray) -> None:
         """K Q y = Q T y and |Q y| = |y| for random y, with K built anew, row by row."""
-        problem, cloud = self._problem, self._cloud
+        problem, cloud = self.problem, self.cloud
         diagonal, bonds = chain[0, 1:, None], chain[1, 1:-1, None]
         y = np.random.default_rng(0).normal(size=(len(diagonal), _PROBES))
         y /= np.linalg.norm(y, axis=0)
@@ -91,36 +93,29 @@ class SpotCheck:
                 "the residual of the chain", np.linalg.norm(moved, axis=0).max(), rounded, 1
             )
 
-    def _compare(self, found: Values, expected: Values) -> float:
+    def _compare(self, expected: Values) -> float:
         """Differences count in units of the largest value that each observable can take."""
-        problem = self._problem
+        problem, found = self.problem, self.found
         units = {
             name: np.maximum(weights.max(axis=1, keepdims=True), 1)
-            for name, weights in radial_weights(problem, self._cloud).items()
+            for name, weights in radial_weights(problem, self.cloud).items()
         }
         if problem.broadening is not None:
             units["spectrum"] = 1 / problem.broadening[:, None]
         differences = [(np.abs(found[x] - expected[x]) / units.get(x, 1)).max() for x in expected]
         largest = float(np.max(differences))
-        self._require("the difference from LAPACK", largest, self._agreement, problem.horizon)
+        self._require("the difference from LAPACK", largest, self.agreement, problem.horizon)
         return largest
 
     def _require(self, what: str, size: float, allowed: float, time: float) -> None:
-        if size <= allowed + _ROUNDING * time:  # spares the usual case the cost of the norm
-            return
-        allowed += _ROUNDING * time * self._norm()
-        if not size <= allowed:
-            raise RunError(
-                f"The spot check failed for {self._place}: {what} is {size:.2g}, and rounding "
-                f"explains {allowed:.2g}. This is a fault of the program or of the machine. "
-                'Please report it; solver = "syevr" in [run] avoids the tuned path.'
-            )
+        if not size <= allowed + ROUNDING * time:  # spares the usual case the cost of the norm
+            self.require(what, size, allowed + ROUNDING * time * self._norm())
 
     def _norm(self) -> float:
         """At least ‖H‖. It ignores the angles: a coupling that cancels still has rounding error."""
-        cloud, period = self._cloud, self._problem.period
+        cloud, period = self.cloud, self.problem.period
         largest = max(
             np.abs(coupling_rows(cloud, rows, "isotropic", period)).sum(axis=1).max()
             for rows in row_blocks(len(cloud))
         )
-        return float(1 + abs(self._detuning) + 3 * max(abs(self._u), 1) * largest)
+        return float(1 + abs(self.detuning) + 3 * max(abs(self.u), 1) * largest)

@@ -1,14 +1,14 @@
 """The method, the check and the batch that suit a problem."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from frozengas.engine.solvers.checking import odd_period
+from frozengas.engine.solvers.contract import Plan
 from frozengas.engine.solvers.sparse import costs
 from frozengas.engine.solvers.sparse.problem import Problem, is_stiff
 
-_CHECK_SHARE = 0.03
 _LARGEST_DENSE_CHECK = 1000  # atoms
 _LARGEST_TUNED_VALUE = 1e50  # of u, Δ and t; the kernels do not rescale against overflow
 _STRONGEST = 0.35  # |K| r³
@@ -19,26 +19,16 @@ _CALL_BYTES = 3e6
 _CLOUD_LANES, _CHAIN_LANES = 8, 32
 
 
-@dataclass(frozen=True)
-class Approach:
-    """How a problem is solved."""
-
-    method: str  # "householder", "lanczos", "dsytrd" or "syevr"
-    check: str  # "syevr", "residual" or "none"
-    batch: int  # realizations per call
-    memory: int  # peak bytes of a call
-    cost: float  # nanoseconds per realization, on the machine of `costs`
-    check_period: int = 1  # realizations from one check to the next
-
-
-def plan(problem: Problem) -> Approach:
-    """Choose the method from the problem alone, so that every rank chooses the same."""
-    points = len(problem.u) * len(problem.detuning)
+def plan(problem: Problem) -> Plan:
+    """From the problem alone, so that every rank chooses the same. Its `work` is in nanoseconds."""
+    points, size = len(problem.u) * len(problem.detuning), problem.atoms + 1
     output = 8 * sum(math.prod(shape) for shape in problem.shapes().values())
     if problem.solver == "syevr" or is_extreme(problem):
         cost = points * costs.dense(problem)
         batch = _batch(cost, output, _CHAIN_LANES)
-        return Approach("syevr", "none", batch, batch * output + costs.dense_memory(problem), cost)
+        return Plan(
+            "syevr", "none", batch, size, batch * output + costs.dense_memory(problem), cost
+        )
 
     reductions = costs.reductions(problem)
     method = min(reductions, key=reductions.__getitem__)
@@ -52,8 +42,8 @@ def plan(problem: Problem) -> Approach:
     else:
         check, check_cost = "syevr", costs.dense(problem)
         memory += costs.dense_memory(problem)
-    period = int(check_cost / (_CHECK_SHARE * cost)) | 1  # odd: it visits every group
-    return Approach(method, check, batch, memory, cost + check_cost / period, period)
+    period = odd_period(check_cost, cost)
+    return Plan(method, check, batch, size, memory, cost + check_cost / period, check_period=period)
 
 
 def is_extreme(problem: Problem) -> bool:
@@ -76,6 +66,3 @@ def _batch(cost: float, output: int, points: int) -> int:
     fills_lanes = min(_CHAIN_LANES / points, _LONGEST_CALL_NANOSECONDS / cost)
     batch = int(max(1, min(max(_CALL_NANOSECONDS / cost, fills_lanes), _CALL_BYTES / output, 128)))
     return batch if batch < _CLOUD_LANES else batch - batch % _CLOUD_LANES
-
-
-Plan = Approach

@@ -136,4 +136,3 @@ REDUCTIONS: dict[str, type[Householder | Dsytrd | PackedLanczos]] = {
     "dsytrd": Dsytrd,
     "lanczos": PackedLanczos,
 }
-Lanczos = PackedLanczos

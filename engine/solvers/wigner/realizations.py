@@ -5,14 +5,14 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.clouds.gas import Gas
 from frozengas.engine.clouds.sampler import Sampler
-from frozengas.engine.errors import RunError
+from frozengas.engine.errors import RunError, naming
 from frozengas.engine.pulses import segments
 from frozengas.engine.solvers.contract import Batch
 from frozengas.engine.solvers.wigner import dynamics, planning, samples
-from frozengas.engine.solvers.wigner.dilution import linear_share
 from frozengas.engine.solvers.wigner.groups import Groups
 from frozengas.engine.solvers.wigner.ladders import Ladders
 from frozengas.engine.solvers.wigner.pairs import pair_couplings
+from frozengas.engine.solvers.wigner.samples import linear_share
 from frozengas.engine.spec import Spec, model_of, shape_of
 from frozengas.engine.streams import Streams
 
@@ -32,10 +32,8 @@ class Realizations:
     def solve(self, realizations: range) -> Batch:
         signals = []
         for realization in realizations:
-            try:
+            with naming(f"realization {realization}", RunError):
                 signals.append(self.signal(realization))
-            except RunError as error:
-                raise RunError(f"realization {realization}: {error}") from None
         return Batch({"signal": np.stack(signals)})
 
     def signal(self, realization: int, refinement: int = 1, draw: int = 0) -> FloatArray:

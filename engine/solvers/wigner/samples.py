@@ -3,6 +3,7 @@
 A group starts as W = |a⟩⟨a| + |a⟩⟨b| + |b⟩⟨a|, where a is its true state and b is noise.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from frozengas.engine.arrays import ComplexArray, FloatArray, IntArray
 from frozengas.engine.kernels.buffers import aligned
+from frozengas.engine.models.model import Model
 from frozengas.engine.solvers.wigner.families import Family
 from frozengas.engine.solvers.wigner.groups import Groups
 from frozengas.engine.solvers.wigner.kernels.layout import LANES, Samples
@@ -98,3 +100,15 @@ def _product(family: Family, states: IntArray) -> FloatArray:
 
 def _joined(arrays: Iterator[NDArray[Any]]) -> NDArray[Any]:
     return np.concatenate([array.ravel() for array in arrays])
+
+
+def linear_share(model: Model, primed: int, atoms: int) -> float:
+    """1 − 2√(f(1 − f)), where f is the share of primed atoms among those that a pair meets.
+
+    A real atom's occupation scatters by √(f(1 − f)), and that dephases its neighbors. Under Wigner
+    noise it scatters by ½ whatever f is, and in the linear theory not at all. The linear theory
+    needs a vacuum: one state of the whole cloud, with no m_j to flip and no partner to react with.
+    """
+    if model.has_doublets or not model.has_primed or primed + atoms == 2:
+        return 0.0
+    return 1 - 2 * math.sqrt((primed - 1) * (atoms - 1)) / (primed + atoms - 2)

@@ -44,8 +44,8 @@ def test_digits_are_the_logarithm_of_the_exact_count(model, atoms):
     ("model", "method", "atoms"),
     [
         ("rubidium", "syevr", 6),
-        ("rubidium", "propagate", 10),
-        ("cesium", "propagate", 9),
+        ("rubidium", "lanczos", 10),
+        ("cesium", "lanczos", 9),
         ("spin", "syevr", 4),
     ],
 )

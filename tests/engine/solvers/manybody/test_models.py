@@ -15,10 +15,9 @@ from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.kernels.couplings import couplings
 from frozengas.engine.models import MODELS
 from frozengas.engine.resonance.dipoles import State
+from frozengas.engine.solvers import plan_of
 from frozengas.engine.solvers.manybody import propagation
-from frozengas.engine.solvers.manybody.budget import span
-from frozengas.engine.solvers.manybody.checking import choose_check
-from frozengas.engine.solvers.manybody.counts import counts
+from frozengas.engine.solvers.manybody.realizations import checked_points
 from frozengas.engine.solvers.manybody.system import System
 from frozengas.engine.spec import model_of
 
@@ -145,8 +144,9 @@ def test_a_very_close_pair_is_right_to_the_rounding_that_the_result_records(dist
 
 @pytest.mark.parametrize("points", [1, 2, 34, 67, 1000])
 def test_every_point_has_its_turn_to_be_checked(points):
-    check = choose_check(counts(MODELS["rubidium"], 7, 7), span(15, 4), "propagate", points)
-    checked = [point for r in range(check.period) for point in check.points(r, points)]
+    sweep = {"u": 4, "detuning": list(range(points))}
+    plan = plan_of(Job(model="rubidium", cloud={"atoms": 7, "primed": 7}, sweep=sweep))
+    checked = [x for r in range(plan.check_period) for x in checked_points(plan, r, points)]
     assert sorted(checked) == list(range(points))
 
 

@@ -24,9 +24,7 @@ def cloud(atoms):
 
 
 def difference(model, pairs, spins=None):
-    dense, propagated = (
-        model.signal(pairs, *SWEEP, m, spins).signal for m in ("syevr", "propagate")
-    )
+    dense, propagated = (model.signal(pairs, *SWEEP, m, spins).signal for m in ("syevr", "lanczos"))
     return np.abs(dense - propagated).max()
 
 
@@ -92,7 +90,7 @@ def test_an_endless_propagation_is_an_error_after_its_first_run(monkeypatch, run
     limit_steps(monkeypatch, 64)
     k = couplings(cloud(9), "aligned", 0)
     with pytest.raises(RunError, match="shorten the time"):
-        System(MODELS["rubidium"], 5, 4, 0.25).signal(k, *SWEEP[:2], np.array([1e6]), "propagate")
+        System(MODELS["rubidium"], 5, 4, 0.25).signal(k, *SWEEP[:2], np.array([1e6]), "lanczos")
     assert len(runs) == 1
 
 
@@ -109,7 +107,7 @@ def test_a_state_that_drifts_is_an_error(flaw, monkeypatch):
     monkeypatch.setattr(lanczos.Recurrence, "combine", flawed)
     with pytest.raises(RunError, match="lost accuracy"):
         System(MODELS["rubidium"], 4, 4, 0.25).signal(
-            couplings(cloud(8), "aligned", 0), *SWEEP, "propagate"
+            couplings(cloud(8), "aligned", 0), *SWEEP, "lanczos"
         )
 
 

@@ -52,7 +52,7 @@ def twin(k, start, rules, s_prime_energy, counted):
     return np.array([word.count(counted) for word in words]) @ np.abs(states) ** 2, len(words)
 
 
-@pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
+@pytest.mark.parametrize("method", ["syevr", "lanczos", "restarted lanczos"])
 @pytest.mark.parametrize(
     "case", [case for case in CASES if case["job"]["model"] != "sparse"], ids=lambda c: c["name"]
 )
@@ -89,7 +89,7 @@ points = {
     "w": strength,
     "detuning": st.floats(-5, 5),
     "seed": st.integers(0, 1000),
-    "method": st.sampled_from(["syevr", "propagate", "restart"]),
+    "method": st.sampled_from(["syevr", "lanczos", "restarted lanczos"]),
 }
 
 
@@ -134,7 +134,7 @@ def test_a_spin_pair_starts_with_the_mean_square_coupling_of_the_thesis(theta):
     assert square == pytest.approx((7 - 3 * math.cos(2 * theta)) / 12, rel=1e-5)
 
 
-@pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
+@pytest.mark.parametrize("method", ["syevr", "lanczos", "restarted lanczos"])
 def test_norm_and_energy_are_conserved(method):
     k = couplings(cloud(10, 3), "aligned", 0)
     solved = System(MODELS["rubidium"], 5, 5, 0.25).signal(k, 4 * ONE, 2 * ONE, TIME, method=method)
@@ -142,7 +142,7 @@ def test_norm_and_energy_are_conserved(method):
     assert 0 < solved.energy_drift < ROUNDING
 
 
-@pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
+@pytest.mark.parametrize("method", ["syevr", "lanczos", "restarted lanczos"])
 def test_without_couplings_nothing_happens(method):
     solved = System(MODELS["cesium"], 4, 0, 1.0).signal(
         np.zeros((4, 4)), ONE, np.array([0, 2.0]), TIME, method=method
@@ -150,7 +150,7 @@ def test_without_couplings_nothing_happens(method):
     assert not solved.signal.any()
 
 
-@pytest.mark.parametrize("method", ["syevr", "propagate", "restart"])
+@pytest.mark.parametrize("method", ["syevr", "lanczos", "restarted lanczos"])
 @pytest.mark.parametrize("time", [[0.0], [0.0, 1.0]])
 def test_the_signal_starts_at_exactly_zero(method, time):
     k = couplings(cloud(6, 1), "aligned", 0)
@@ -163,8 +163,8 @@ def test_the_signal_starts_at_exactly_zero(method, time):
 def test_times_may_come_in_any_order():
     k, model = couplings(cloud(8, 1), "aligned", 0), System(MODELS["rubidium"], 4, 4, 0.0)
     order = np.random.default_rng(1).permutation(len(TIME))
-    shuffled = model.signal(k, ONE, ONE, TIME[order], method="propagate").signal
-    ordered = model.signal(k, ONE, ONE, TIME, method="propagate").signal
+    shuffled = model.signal(k, ONE, ONE, TIME[order], method="lanczos").signal
+    ordered = model.signal(k, ONE, ONE, TIME, method="lanczos").signal
     assert np.array_equal(shuffled, ordered[..., order])
 
 

@@ -53,7 +53,7 @@ def test_both_methods_follow_the_schroedinger_equation(integrate, model):
     job = Job(model=model, cloud=CLOUDS[model], sweep=sweep, pulse=PULSE)
     exact = expected(job, integrate)
     assert exact.max() > 0.01
-    for method in ("syevr", "propagate"):
+    for method in ("syevr", "lanczos"):
         np.testing.assert_allclose(signal(job, method), exact, atol=TOLERANCE, rtol=0)
         assert signal(job, method)[1] == 0
 
@@ -61,7 +61,7 @@ def test_both_methods_follow_the_schroedinger_equation(integrate, model):
 def test_both_methods_follow_a_close_pair(integrate):
     job = close_pair(0.12)
     exact = expected(job, integrate)
-    for found in (signal(job, "syevr"), signal(job, "propagate"), signal(job, "propagate", 0)):
+    for found in (signal(job, "syevr"), signal(job, "lanczos"), signal(job, "lanczos", 0)):
         np.testing.assert_allclose(found, exact, atol=TOLERANCE, rtol=0)
 
 
@@ -69,7 +69,7 @@ def test_both_methods_follow_a_close_pair(integrate):
 def test_a_very_close_pair_does_not_stall_the_krylov_method(distance, monkeypatch):
     job, products, multiply = close_pair(distance), [], krylov.multiply
     monkeypatch.setattr(krylov, "multiply", lambda *x: products.append(multiply(*x)))
-    np.testing.assert_allclose(signal(job, "propagate"), signal(job, "syevr"), atol=TOLERANCE)
+    np.testing.assert_allclose(signal(job, "lanczos"), signal(job, "syevr"), atol=TOLERANCE)
     assert len(products) < 20_000  # ‖H‖t is 1e5 and 1e8
 
 

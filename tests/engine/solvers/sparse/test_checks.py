@@ -46,7 +46,7 @@ def check(make_problem, gas, make_solver):
 def test_right_answers_pass(check, method, kind, u, atoms):
     solution = check(method, kind, atoms, u=[u], **({} if method == "householder" else EVERYTHING))
     assert solution.checked == 1
-    assert solution.largest_difference < 1e-8
+    assert max(solution.figures["difference"]) < 1e-8
 
 
 @pytest.mark.parametrize(("method", "kind"), CHECKS)
@@ -114,7 +114,7 @@ def test_checks_visit_every_point(make_problem, gas, make_solver, monkeypatch):
 
 def test_a_fault_ends_the_run_and_says_what_to_do(monkeypatch):
     spoil(monkeypatch, phases, "amplitudes", 4, FAULT)
-    with pytest.raises(RunError, match=r'is 1e-06, and rounding explains .* solver = "syevr"'):
+    with pytest.raises(RunError, match=r'is 1e-06, where .* is allowed.* solver = "syevr"'):
         frozengas.run({"cloud": {"atoms": 30}, "sweep": {"u": 1}, "run": {"realizations": 100}})
 
 
