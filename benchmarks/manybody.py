@@ -22,6 +22,7 @@ from frozengas.engine.kernels.couplings import couplings
 from frozengas.engine.runs import preflight
 from frozengas.engine.solvers import plan_of
 from frozengas.engine.solvers.manybody.realizations import ManyBodySolver
+from frozengas.engine.solvers.manybody.sweep import solve
 from frozengas.engine.spec import shape_of
 
 U, W = 4.0, 0.25
@@ -54,7 +55,7 @@ class Product:
 
     def solve(self, realization, method="lanczos"):
         problem = self.model.problem(realization, slice(None))
-        return problem(self.job.u, self.job.detuning, self.job.time, method)
+        return solve(problem, self.job.u, self.job.detuning, self.job.time, method)
 
 
 class Peer:

@@ -1,5 +1,6 @@
-"""How cells, lines and columns are cited in messages and notes."""
+"""How text, lists and numbers are put into messages."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 _MOST_CHARACTERS = 60
@@ -42,6 +43,14 @@ def cited_lines(lines: Iterable[int]) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def rounded_down(limit: float, digits: int) -> float:
+    """A limit that a user can type, and that still holds."""
+    if not limit > 1e-300:
+        return 0.0
+    unit = 10.0 ** (math.floor(math.log10(limit)) + 1 - digits)
+    return math.floor(limit / unit) * unit
 
 
 def duration(seconds: float) -> str:

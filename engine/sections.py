@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, PlainValidator
 
+from frozengas.engine.errors import naming
 from frozengas.engine.units import lab, values
 from frozengas.engine.units.values import Grid, Range
 
@@ -15,8 +16,7 @@ _HIGHEST_POWER = 12  # with lengths up to values.LARGEST, the square of a moment
 
 
 def _parsed(parser: Any, **limits: Any) -> PlainValidator:
-    bound = partial(parser, **limits)
-    return PlainValidator(lambda value: bound(value))
+    return PlainValidator(lambda value: parser(value, **limits))
 
 
 def _optional(parser: Any, **limits: Any) -> PlainValidator:
@@ -43,10 +43,8 @@ def _rows(value: Any) -> tuple[Triple, ...]:
         raise ValueError(f"expected a list of [x, y, z], not {values.shown(value)}.")
     atoms = []
     for place, row in enumerate(rows, 1):
-        try:
+        with naming(f"atom {place}", ValueError):
             atoms.append(_triple(row, values.number, "[0, 0, 1.5]"))
-        except ValueError as error:
-            raise ValueError(f"atom {place}: {error}") from None
     return tuple(atoms)
 
 

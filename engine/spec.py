@@ -3,23 +3,13 @@
 import functools
 from typing import Any
 
+from frozengas.engine import sections
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.clouds import SHAPES
 from frozengas.engine.clouds.shape import Shape
 from frozengas.engine.models import MODELS, with_levels
 from frozengas.engine.models.model import Model
 from frozengas.engine.resonance.transfer import Transfer
-from frozengas.engine.sections import (
-    Cloud,
-    Interaction,
-    Lab,
-    Localization,
-    Pulse,
-    Resonance,
-    Run,
-    Spectrum,
-    Sweep,
-)
 from frozengas.engine.units import values
 from frozengas.engine.units.lab import Scales
 
@@ -29,19 +19,19 @@ EXACT = ("auto", "syevr")
 
 class Spec:
     model: str
-    cloud: Cloud
-    interaction: Interaction
-    sweep: Sweep
-    run: Run
-    spectrum: Spectrum | None = None
-    localization: Localization | None = None
-    lab: Lab | None = None
-    resonance: Resonance | None = None
-    pulse: tuple[Pulse, ...] = ()
+    cloud: sections.Cloud
+    interaction: sections.Interaction
+    sweep: sections.Sweep
+    run: sections.Run
+    spectrum: sections.Spectrum | None = None
+    localization: sections.Localization | None = None
+    lab: sections.Lab | None = None
+    resonance: sections.Resonance | None = None
+    pulse: tuple[sections.Pulse, ...] = ()
 
-    def __init__(self, /, **sections: Any) -> None:
+    def __init__(self, /, **given: Any) -> None:
         """Nothing is checked here. `Job` does that."""
-        vars(self).update(sections)
+        vars(self).update(given)
 
     @property
     def u(self) -> FloatArray:
@@ -74,9 +64,9 @@ class Spec:
         return Scales.of(lab.density, share * transfer.mu, transfer.mu_prime, "isotropic")
 
 
-def changed(spec: Spec, **sections: dict[str, Any]) -> Spec:
+def changed(spec: Spec, **changes: dict[str, Any]) -> Spec:
     """With other values for some keys, as in `cloud={"atoms": 8}`. They are not checked."""
-    new = {name: getattr(spec, name).model_copy(update=keys) for name, keys in sections.items()}
+    new = {name: getattr(spec, name).model_copy(update=keys) for name, keys in changes.items()}
     return Spec(**vars(spec) | new)
 
 
@@ -91,7 +81,7 @@ def transfer_of(spec: Spec) -> Transfer | None:
 
 
 @functools.lru_cache(16)
-def _transfer(section: Resonance) -> Transfer:
+def _transfer(section: sections.Resonance) -> Transfer:
     return Transfer.of(dict(section))
 
 

@@ -1,10 +1,10 @@
 """`frozengas.run` and `frozengas.load`."""
 
 import os
-import signal
 import tempfile
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +16,15 @@ from frozengas.engine.scheduler import launching, notices, stopping
 from frozengas.engine.scheduler.notices import Notice
 from frozengas.engine.scheduler.team import Team, lead
 from frozengas.engine.store import hdf5
+from frozengas.output.progress import Progress
 from frozengas.result import Result
 
+JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
 _ERRORS = {Notice.BAD_INPUT: InputError, Notice.OCCUPIED: OccupiedError, Notice.FAILURE: RunError}
 
 
 def run(
-    job: Job | Mapping[str, Any] | str | os.PathLike[str],
+    job: JobLike,
     output: str | os.PathLike[str] | None = None,
     ranks: int | str | None = None,
     *,
@@ -43,18 +45,12 @@ def run(
     count = launching.ranks_to_start(ranks)
     with stopping.listening():
         try:
-            if count > 1:
-                result = _run_elsewhere(
-                    as_job(job, None if overwrite else path), path, count, overwrite, progress
-                )
-            else:
-                result = _run_here(job, path, overwrite, progress)
+            start = partial(_run_elsewhere, count) if count > 1 else _run_here
+            result = start(job, path, overwrite, progress)
         except OccupiedError as error:
             raise InputError(f"{error} To replace it, pass overwrite=True.") from None
         reason = stopping.signaled()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if reason is stopping.SIGNALS[number]:
-            signal.raise_signal(number)
+    stopping.pass_on(reason)
     if result is None:
         raise RunError("the run was stopped before it began.")
     if not result.complete:
@@ -66,14 +62,6 @@ def run(
 def load(path: str | os.PathLike[str]) -> Result:
     """Read a result file. It may be the checkpoint of a run that is still going."""
     return Result(*hdf5.read_whole(Path(path)))
-
-
-class _Warner(runner.Watcher):
-    def warn(self, message: str) -> None:
-        warnings.warn(message, stacklevel=2)
-
-
-JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
 
 
 def as_job(job: JobLike, continued: Path | None = None) -> Job:
@@ -88,11 +76,7 @@ def as_job(job: JobLike, continued: Path | None = None) -> Job:
 
 def _run_here(job: JobLike, path: Path | None, overwrite: bool, progress: bool) -> Result | None:
     def task(team: Team) -> Result:
-        watcher: runner.Watcher = _Warner()
-        if progress:
-            from frozengas.output.progress import Progress
-
-            watcher = Progress()
+        watcher = Progress() if progress else runner.Watcher()
         checked = as_job(job, None if overwrite else path)
         return Result(runner.run(team, checked, path, overwrite, watcher).record)
 
@@ -100,19 +84,15 @@ def _run_here(job: JobLike, path: Path | None, overwrite: bool, progress: bool) 
 
 
 def _run_elsewhere(
-    job: Job, path: Path | None, ranks: int, overwrite: bool, progress: bool
+    ranks: int, given: JobLike, path: Path | None, overwrite: bool, progress: bool
 ) -> Result | None:
+    job = as_job(given, None if overwrite else path)
     with tempfile.TemporaryDirectory(prefix="frozengas-") as name:
         source, listener = Path(name, "job.toml"), Path(name, "notices")
         source.write_text(job.to_toml(), encoding="utf-8")
         path = path or Path(name, "result.h5")
-        arguments = [
-            "run",
-            str(source),
-            f"--output={path}",
-            "--no-summary",
-            *["--overwrite"] * overwrite,
-        ]
+        arguments = ["run", str(source), f"--output={path}", "--no-summary"]
+        arguments += ["--overwrite"] * overwrite
         code = launching.run_ranks(ranks, arguments, listener, quiet=not progress)
         for kind, text in notices.read(listener):
             if kind is Notice.WARNING and not progress:

@@ -38,6 +38,7 @@ class Measurement:
     label: str
     notes: tuple[str, ...]
     against: str = "time"
+    name: str = "data"
 
 
 def read_measurement(
@@ -95,7 +96,8 @@ def read_measurement(
     order, size = np.argsort(points, kind="stable"), width.size("MHz") if width else 1
     values = scaled(value.values[kept][order], size)
     errors = None if errors is None else scaled(errors[order], size)
-    return Measurement(points[order], values, errors, value.heading.text, tuple(notes), against)
+    label = value.heading.text
+    return Measurement(points[order], values, errors, label, tuple(notes), against, path.name)
 
 
 def _against(x: Column, asked: str | None, hint: str | None, given: dict[str, Unit]) -> str:

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, naming
 from frozengas.engine.job import reading
 from frozengas.engine.job.keys import stored
-from frozengas.engine.job.parsing import parse, with_positions_read
-from frozengas.engine.sections import Section
+from frozengas.engine.job.parsing import as_given, parse, with_positions_read
 from frozengas.engine.solvers import solver_of
 from frozengas.engine.spec import Spec, is_exact
 from frozengas.engine.units import values
@@ -35,7 +34,7 @@ class Job(Spec):
     _source: dict[str, Any]
 
     def __init__(self, /, **sections: Any) -> None:
-        source = reading.copied({name: _as_given(table) for name, table in sections.items()})
+        source = reading.copied({name: as_given(table) for name, table in sections.items()})
         source = with_positions_read(source)
         super().__init__(**vars(parse(source)), _source=source)
 
@@ -45,10 +44,8 @@ class Job(Spec):
     ) -> "Job":
         """Read a job file, with `changes` as in `updated`."""
         tables = reading.changed(reading.read_tables(Path(path)), changes or {})
-        try:
+        with naming(f"{path}{' (with its changes)' if changes else ''}"):
             return cls(**tables)
-        except InputError as error:
-            raise InputError(f"{path}{' (with its changes)' if changes else ''}: {error}") from None
 
     @classmethod
     def from_toml(cls, text: str) -> "Job":
@@ -85,13 +82,6 @@ class Job(Spec):
 
     def __repr__(self) -> str:
         return f"Job({', '.join(f'{name}={table!r}' for name, table in self.to_dict().items())})"
-
-
-def _as_given(table: Any) -> Any:
-    """The keys of a section, which may be that of another job."""
-    if not isinstance(table, Section):
-        return table
-    return {key: getattr(table, key) for key in table.model_fields_set}
 
 
 def first_difference(one: Job, other: Job, ignore: tuple[str, ...] = ()) -> str | None:

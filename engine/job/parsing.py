@@ -1,7 +1,7 @@
 """From the tables of a job file to checked sections, in units of v and n^(-1/3)."""
 
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,35 +10,27 @@ from pydantic import ValidationError
 
 from frozengas.engine import solvers
 from frozengas.engine.clouds import SHAPES
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, naming
 from frozengas.engine.job import laboratory
 from frozengas.engine.job.keys import FOLLOWS, misfit
 from frozengas.engine.models import DEFAULT, DEFAULT_FOR_NAMED_STATES, MODELS
 from frozengas.engine.resonance.section import complete
 from frozengas.engine.sections import SECTIONS, Section
-from frozengas.engine.spec import (
-    Spec,
-    changed,
-    has_close_pairs,
-    is_random,
-    shape_of,
-    transfer_of,
-)
+from frozengas.engine.spec import Spec, changed, has_close_pairs, is_random, shape_of, transfer_of
 from frozengas.engine.units import lab, values
 
 _ALWAYS = ("cloud", "interaction", "sweep", "run")
 _REPEATED = "pulse"  # a list of sections, which are called "pulse 1", "pulse 2" and so on here
 _MOST_FIELDS = 10**6
-_CHOICES: dict[str, Callable[[], Collection[str]]] = {
-    "cloud.shape": lambda: SHAPES,
-    "run.solver": solvers.names,
-}
 
 _Tables = dict[str, dict[str, Any]]
 
 
-def key_error(key: str, cause: object) -> InputError:
-    return InputError(f"{key}: {cause}")
+def as_given(table: Any) -> Any:
+    """The keys of a section, which may be that of another job."""
+    if not isinstance(table, Section):
+        return table
+    return {key: getattr(table, key) for key in table.model_fields_set}
 
 
 def parse(source: Mapping[str, Any]) -> Spec:
@@ -46,11 +38,11 @@ def parse(source: Mapping[str, Any]) -> Spec:
     tables = _tables(source)
     given = [f"{name}.{key}" for name, table in tables.items() for key in table]
     model = source.get("model", DEFAULT_FOR_NAMED_STATES if "resonance" in tables else DEFAULT)
-    model = _choice("model", model, MODELS)
-    for dotted, choices in _CHOICES.items():
-        name, key = dotted.split(".")
+    with naming("model", ValueError):
+        model = values.choice(model, MODELS)
+    for name, key, choices in (("cloud", "shape", SHAPES), ("run", "solver", solvers.names())):
         if key in tables[name]:
-            tables[name][key] = _choice(dotted, tables[name][key], choices())
+            _convert(tables, name, key, partial(values.choice, choices=choices))
     fields = _convert_fields(tables)
     if "resonance" in tables:
         tables["resonance"] = complete(tables["resonance"], fields)
@@ -90,7 +82,12 @@ def with_positions_read(source: dict[str, Any]) -> dict[str, Any]:
     cloud = source.get("cloud")
     if not isinstance(cloud, Mapping) or not isinstance(cloud.get("positions"), str | os.PathLike):
         return source
-    return source | {"cloud": {**cloud, "positions": _position_table(Path(cloud["positions"]))}}
+    from frozengas.engine.datafiles.positions import read_positions
+
+    with naming("cloud.positions"):
+        places, unit = read_positions(Path(cloud["positions"]))
+    rows = [[f"{x!r} {unit}" if unit else x for x in row] for row in places.tolist()]
+    return source | {"cloud": {**cloud, "positions": rows}}
 
 
 def _spec(model: str, tables: _Tables) -> Spec:
@@ -100,10 +97,8 @@ def _spec(model: str, tables: _Tables) -> Spec:
 
 
 def _convert(tables: _Tables, name: str, key: str, convert: Callable[[Any], Any]) -> None:
-    try:
+    with naming(f"{name}.{key}", ValueError):
         tables[name][key] = convert(tables[name][key])
-    except ValueError as error:
-        raise key_error(f"{name}.{key}", error) from None
 
 
 def _convert_fields(tables: _Tables) -> dict[float, str]:
@@ -112,31 +107,27 @@ def _convert_fields(tables: _Tables) -> dict[float, str]:
     in_volts = partial(lab.convert, unit="V/cm")
     for name in [name for name, table in tables.items() if "field" in table]:
         if "resonance" not in tables:
-            raise key_error(f"{name}.field", "needs a [resonance], which says what a field does.")
+            raise InputError(f"{name}.field: needs a [resonance], which says what a field does.")
         _convert(tables, name, "field", partial(laboratory.converted, convert=in_volts))
-        field = _section(name, {"field": tables[name]["field"]} | _least(name)).field
+        least = {} if name in SECTIONS else {"duration": 1.0}  # what a segment cannot do without
+        field = _section(name, {"field": tables[name]["field"]} | least).field
         ends = values.ends((field,) if isinstance(field, float) else field)
         fields |= dict.fromkeys(ends, f"{name}.field")
     return fields
 
 
-def _least(name: str) -> dict[str, float]:
-    """What a section needs besides a field."""
-    return {} if name in SECTIONS else {"duration": 1.0}
-
-
 def _check_keys(draft: Spec, given: list[str]) -> None:
     for key in given:
         if cause := misfit(key, draft):
-            raise key_error(key if "." in key else f"[{key}]", cause)
-    rivals = [
-        *FOLLOWS.items(),
-        *(("cloud.velocities", x) for x in ("cloud.speed", "lab.temperature")),
-    ]
+            raise InputError(f"{key}: {cause}" if "." in key else f"[{key}]: {cause}")
+    rivals = [*FOLLOWS.items(), ("cloud.velocities", "cloud.speed")]
+    rivals += [("cloud.velocities", "lab.temperature")]
     rivals += [(f"{name}.detuning", f"{name}.field") for name in given]
     for one, other in rivals:
         if one in given and other in given:
-            raise key_error(one, f"cannot stand beside {other}, as each sets the same. Give one.")
+            raise InputError(
+                f"{one}: cannot stand beside {other}, as each sets the same. Give one."
+            )
 
 
 def _density(draft: Spec, cloud: Mapping[str, Any]) -> float:
@@ -146,7 +137,7 @@ def _density(draft: Spec, cloud: Mapping[str, Any]) -> float:
         assert spacing is not None
         return float((1e4 * spacing / draft.lab.spacing) ** 3)
     if draft.lab.density is None:
-        raise key_error("lab.density", "is missing, and [lab] needs it.")
+        raise InputError("lab.density: is missing, and [lab] needs it.")
     return draft.lab.density
 
 
@@ -154,10 +145,9 @@ def _counted(spec: Spec, cloud: Mapping[str, Any]) -> Spec:
     shape = shape_of(spec)
     if spec.cloud.is_infinite and not shape.has_limit:
         fitting = ", ".join(f'"{name}"' for name, one in SHAPES.items() if one.has_limit)
-        raise key_error("cloud.atoms", f'"infinite" is offered only for the shapes {fitting}.')
-    return (
-        spec if (atoms := shape.counted(cloud)) is None else changed(spec, cloud={"atoms": atoms})
-    )
+        raise InputError(f'cloud.atoms: "infinite" is offered only for the shapes {fitting}.')
+    atoms = shape.counted(cloud)
+    return spec if atoms is None else changed(spec, cloud={"atoms": atoms})
 
 
 def _filled_in(spec: Spec, tables: _Tables) -> Spec:
@@ -166,11 +156,11 @@ def _filled_in(spec: Spec, tables: _Tables) -> Spec:
     shape_of(spec).check()
     if spec.lab and spec.lab.temperature is not None:
         if not (speed := laboratory.thermal_speed(spec)) <= values.LARGEST:
-            raise key_error("lab.temperature", f"gives a speed of {speed:.2g} v·n^(-1/3).")
+            raise InputError(f"lab.temperature: gives a speed of {speed:.2g} v·n^(-1/3).")
         spec = changed(spec, cloud={"speed": speed})
     if spec.sweep.field and (transfer := transfer_of(spec)) and (scales := spec.scales):
         if len(spec.sweep.field) > _MOST_FIELDS:
-            raise key_error("sweep.field", f"has over {_MOST_FIELDS:,} points. Give fewer.")
+            raise InputError(f"sweep.field: has over {_MOST_FIELDS:,} points. Give fewer.")
         detuning = transfer.detuning(values.expand(spec.sweep.field)) / scales.frequency
         spec = changed(spec, sweep={"detuning": tuple(detuning.tolist())})
     if not is_random(spec) and "realizations" not in tables["run"]:
@@ -184,23 +174,18 @@ def _check(spec: Spec) -> None:
     """What no single key shows."""
     for number, pulse in enumerate(spec.pulse, 1):
         if bool(pulse.rf_amplitude) and not pulse.rf_frequency:
-            raise key_error(
-                f"pulse {number}.rf_frequency", "is missing, and rf_amplitude needs it."
-            )
+            raise InputError(f"pulse {number}.rf_frequency: is missing, and rf_amplitude needs it.")
         if pulse.rf_frequency and pulse.rf_amplitude is None:
-            raise key_error(
-                f"pulse {number}.rf_amplitude", "is missing, and rf_frequency needs it."
-            )
+            raise InputError(f"pulse {number}.rf_amplitude: is missing, and rf_frequency needs it.")
     if spec.localization is None:
         return
     power = spec.localization.power
     if power is None and spec.localization.radius is None:
         raise InputError("[localization] is empty. Give power, radius or both.")
     if power is not None and has_close_pairs(spec) and values.ends(power)[0] <= -3:
-        raise key_error(
-            "localization.power",
-            f"the moment for {values.ends(power)[0]:g} has no mean, as close neighbors make it "
-            "diverge for p ≤ -3. Give higher powers, or set cloud.exclusion.",
+        raise InputError(
+            f"localization.power: the moment for {values.ends(power)[0]:g} has no mean, as close "
+            "neighbors make it diverge for p ≤ -3. Give higher powers, or set cloud.exclusion."
         )
 
 
@@ -225,9 +210,7 @@ def _tables(source: Mapping[str, Any]) -> _Tables:
 
 
 def _known_keys(name: str, table: Any) -> dict[str, Any]:
-    if isinstance(table, Section):
-        table = {key: getattr(table, key) for key in table.model_fields_set}
-    if not isinstance(table, Mapping):
+    if not isinstance(table := as_given(table), Mapping):
         raise InputError(f"[{name}] must be a section of keys, not {values.shown(table)}.")
     known = list(SECTIONS[name.split()[0]].model_fields)
     for key in table:
@@ -245,28 +228,10 @@ def _cure(key: str, known: list[str]) -> str:
     return values.suggestion(key, known)
 
 
-def _choice(key: str, value: Any, table: Collection[str]) -> str:
-    try:
-        return values.choice(value, table)
-    except ValueError as error:
-        raise key_error(key, error) from None
-
-
 def _section(name: str, table: Mapping[str, Any]) -> Any:
     try:
         return SECTIONS[name.split()[0]].model_validate(table)
     except ValidationError as error:
         first = error.errors()[0]
         cause = first.get("ctx", {}).get("error", f"is missing, and [{name}] needs it.")
-        raise key_error(f"{name}.{first['loc'][0]}", cause) from None
-
-
-def _position_table(path: Path) -> list[list[Any]]:
-    from frozengas.engine.datafiles.positions import read_positions
-
-    try:
-        table = read_positions(path)
-    except InputError as error:
-        raise key_error("cloud.positions", error) from None
-    rows: list[list[float]] = table.values.tolist()
-    return [[f"{x!r} {table.unit}" if table.unit else x for x in row] for row in rows]
+        raise InputError(f"{name}.{first['loc'][0]}: {cause}") from None

@@ -249,24 +249,24 @@ def fold(typing: Any, vector: Any, width: Any) -> Any:
     return _Vector(size)(vector, width), emit
 
 
+def _gathered(builder: Any, vector: Any, width: int) -> Any:
+    while (count := vector.type.count) > width:
+        vector = builder.fadd(*(_pick(builder, vector, range(start, count, 2)) for start in (0, 1)))
+    return vector
+
+
 @_builtin
 def gather(typing: Any, vector: Any, width: Any) -> Any:
     """Add up neighbors until `width` lanes are left: (a, b, c, d) → (a + b, c + d)."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = values[0]
-        while (count := result.type.count) > width.literal_value:
-            even, odd = (_pick(builder, result, range(start, count, 2)) for start in (0, 1))
-            result = builder.fadd(even, odd)
-        return result
-
-    return _Vector(width.literal_value)(vector, width), emit
+    size = width.literal_value
+    return _Vector(size)(vector, width), lambda c, b, s, values: _gathered(b, values[0], size)
 
 
 @_builtin
-def first(typing: Any, vector: Any) -> Any:
-    """Lane 0, as a scalar."""
-    return types.float64(vector), lambda c, b, s, values: b.extract_element(values[0], _INT(0))
+def total(typing: Any, vector: Any) -> Any:
+    """The sum of all lanes, as a scalar."""
+    signature = types.float64(vector)
+    return signature, lambda c, b, s, v: b.extract_element(_gathered(b, v[0], 1), _INT(0))
 
 
 @_builtin

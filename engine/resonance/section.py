@@ -1,22 +1,19 @@
 """The [resonance] table of a job: checked, and completed with atomic data."""
 
-import contextlib
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, naming
 from frozengas.engine.resonance.asking import cached_levels, levels_of
 from frozengas.engine.resonance.dipoles import State
 from frozengas.engine.resonance.levels import Levels
 from frozengas.engine.resonance.names import pair_name, read_atom, read_state, state_name
 from frozengas.engine.resonance.transfer import Transfer
 from frozengas.engine.units import values
-
-__all__ = ["Transfer", "complete", "with_numbers_of"]
 
 _EXAMPLES = {
     "atom": '"Rb85"',
@@ -87,14 +84,6 @@ def crossed_share(levels: Levels, a: State, b: State, c: State, d: State) -> flo
     return crossed[0] * crossed[1] / (direct[0] * direct[1])
 
 
-@contextlib.contextmanager
-def _at(key: str) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise InputError(f"resonance.{key}: {error}") from None
-
-
 def _names(table: Mapping[str, Any]) -> tuple[str, tuple[State, ...]]:
     for key in table:
         if key not in _EXAMPLES:
@@ -102,11 +91,11 @@ def _names(table: Mapping[str, Any]) -> tuple[str, tuple[State, ...]]:
     for key in ("atom", "initial", "final"):
         if table.get(key) is None:
             raise InputError(f"resonance.{key}: missing. Give it as in {key} = {_EXAMPLES[key]}.")
-    with _at("atom"):
+    with naming("resonance.atom", ValueError):
         atom = read_atom(table["atom"])
     states: list[State] = []
     for key in ("initial", "final"):
-        with _at(key):
+        with naming(f"resonance.{key}", ValueError):
             states += [read_state(text, atom) for text in _two(table[key], "states", key)]
     for state in set(states[:2]) & set(states[2:]):
         raise InputError(
@@ -132,13 +121,13 @@ def _two(value: Any, things: str, key: str) -> list[Any]:
 
 def _radial(value: Any) -> list[float]:
     """A sign is dropped: it can be absorbed in the phase of the final state."""
-    with _at("radial"):
+    with naming("resonance.radial", ValueError):
         pair = _two(value, "radial integrals in e·a₀", "radial")
         return [values.positive(abs(values.number(item))) for item in pair]
 
 
 def _stark(value: Any) -> list[list[float]]:
-    with _at("stark"):
+    with naming("resonance.stark", ValueError):
         rows = [values.sequence(row) or [] for row in values.sequence(value) or []]
         if len(rows) < 2 or any(len(row) != 2 for row in rows):
             raise ValueError(

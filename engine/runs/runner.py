@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import time
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,13 +30,14 @@ _LAST_WAIT = 10.0
 
 
 class Watcher:
-    """Told how a run goes. This one says nothing."""
+    """Told how a run goes. This one passes on only the warnings, as Python's."""
 
     def begin(self, record: Record, ranks: int) -> None: ...
 
     def advance(self, realizations: int) -> None: ...
 
-    def warn(self, message: str) -> None: ...
+    def warn(self, message: str) -> None:
+        warnings.warn(message, stacklevel=2)
 
     def end(self) -> None: ...
 
@@ -48,13 +50,7 @@ class Outcome:
     stopped_by: Reason | None = None
 
 
-def run(
-    team: Team,
-    job: Job,
-    path: Path | None,
-    overwrite: bool = False,
-    watcher: Watcher | None = None,
-) -> Outcome:
+def run(team: Team, job: Job, path: Path | None, overwrite: bool, watcher: Watcher) -> Outcome:
     """Start, continue or extend the result at `path`. Whatever is computed is saved there."""
     limits = Limits(job.run.wall_time)
     preflight.check(job, team.hosts)
@@ -66,7 +62,7 @@ def run(
             resuming.check_continuable(record, job, path)
             record.job, record.complete = job, False
         record = record or Record.empty(job, fingerprint(job.run.seed))
-        return _Run(team, record, output, limits, watcher or Watcher()).carry_out()
+        return _Run(team, record, output, limits, watcher).carry_out()
 
 
 def is_finished(record: Record, job: Job) -> bool:
@@ -105,13 +101,8 @@ class _Run:
         if not self._before:
             self._checkpoints.save()  # a disk that is too small is best found before the work
         self._warn_of_another_build()
-        master = Master(
-            self._world,
-            functools.partial(Simulation, job),
-            record.add,
-            plan_of(job).batch,
-            job.run.checkpoint_interval,
-        )
+        build, batch = functools.partial(Simulation, job), plan_of(job).batch
+        master = Master(self._world, build, record.add, batch, job.run.checkpoint_interval)
         self._watcher.begin(record, self._world.size)
         self._world.rescue = self._save_in_distress
         try:

@@ -1,6 +1,5 @@
 """Starting ranks on this machine with the mpiexec that belongs to the MPI library in use."""
 
-import contextlib
 import os
 import shutil
 import signal
@@ -12,6 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from frozengas.engine import machine
+from frozengas.engine.console import say
 from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.scheduler import notices, stopping
 from frozengas.engine.scheduler.launchers import launch
@@ -122,8 +122,7 @@ def run_ranks(
             f"a rank was killed (the launcher's exit code is {process.returncode}). {intact}"
         )
     if not quiet:
-        with contextlib.suppress(OSError):
-            os.write(2, f"Stopped. {intact}\n".encode())
+        say(f"Stopped. {intact}")
     return stopping.STOPPED
 
 

@@ -8,8 +8,9 @@ import contextlib
 import enum
 import json
 import os
-import sys
 from pathlib import Path
+
+from frozengas.engine.console import say
 
 FILE = "FROZENGAS_NOTICES"
 
@@ -44,6 +45,4 @@ def read(path: Path) -> list[tuple[Notice, str]]:
 def last_words(text: str) -> None:
     """For a failure that cannot be raised, as the ranks are about to be ended by force."""
     post(Notice.FAILURE, text)
-    with contextlib.suppress(OSError):
-        sys.stderr.write(f"frozengas: {text}\n")
-        sys.stderr.flush()
+    say(f"frozengas: {text}")

@@ -113,6 +113,13 @@ def ignore_signals() -> None:
         signal.signal(number, signal.SIG_IGN)
 
 
+def pass_on(reason: object) -> None:
+    """Once the work is saved, let Ctrl-C, TERM or HUP have its usual effect on a caller."""
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if reason is SIGNALS[number]:
+            signal.raise_signal(number)
+
+
 def signaled() -> Reason | None:
     return _received[0][0] if _received else None
 

@@ -139,13 +139,11 @@ class Record:
         """With a [lab] section: each axis in laboratory units, by the name of its array."""
         if (scales := self.job.scales) is None:
             return {}
-        found = {
-            f"{axis}_{kind.suffix}": LabCoordinate(
-                axis, kind.suffix, grid * getattr(scales, kind.name)
-            )
-            for axis, grid in coordinates(self.job).items()
-            if (kind := dimension(axis))
-        }
+        found = {}
+        for axis, grid in coordinates(self.job).items():
+            if kind := dimension(axis):
+                values = grid * getattr(scales, kind.name)
+                found[f"{axis}_{kind.suffix}"] = LabCoordinate(axis, kind.suffix, values)
         if fields := self.job.sweep.field:
             found["field"] = LabCoordinate("detuning", AXES["field"].unit, expand(fields))
         return found

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
+from frozengas.engine.errors import naming
 from frozengas.engine.units.numerals import split_number
 
 LARGEST = 1e12
@@ -181,15 +182,12 @@ def _range(table: Mapping[str, Any], least: float, most: float) -> Range:
     for key in ("start", "stop", "step" if "step" in table else "points"):
         if key not in table:
             raise ValueError(f'the range lacks "{key}". It needs start, stop, and points or step.')
-        try:
+        with naming(key, ValueError):
             if key == "step":
                 parsed.append(_points(parsed[1] - parsed[0], number(table[key])))
             else:
-                parsed.append(
-                    whole(table[key]) if key == "points" else number(table[key], least, most)
-                )
-        except ValueError as error:
-            raise ValueError(f"{key}: {error}") from None
+                given = table[key]
+                parsed.append(whole(given) if key == "points" else number(given, least, most))
     start, stop, points = parsed
     if points == 1 and start != stop:
         raise ValueError("one point cannot include both ends. Give more points, or one number.")

@@ -66,23 +66,13 @@ class Averages(NamedArrays):
         all points and times sharing their clouds.
         """
         names = names or ("signal",)
-        value = np.asarray(function(*(self[name] for name in names)), float)
-        if not is_random(self.job):
-            return value, np.where(np.isnan(value), np.nan, 0.0)
-        grouped = [self.groups(name) for name in names]
-        counts = grouped[0][0]
-        if len(counts) < 2:
-            return value, np.full_like(value, np.nan)
-        whole = [self[name] for name in names]
-        rests = zip(
-            *(
-                jackknife.rests(mean, counts, means)
-                for mean, (_, means) in zip(whole, grouped, strict=True)
-            ),
-            strict=True,
-        )
-        replicas = np.array([value, *(function(*rest) for rest in rests)])
-        return value, np.sqrt(np.sum(jackknife.deviations(counts, replicas) ** 2, axis=0))
+        is_drawn = is_random(self.job)
+        if not is_drawn or len(counts := self.groups(names[0])[0]) < 2:
+            value = np.asarray(function(*(self[name] for name in names)), float)
+            return value, np.where(np.isnan(value) | is_drawn, np.nan, 0.0)
+        replicas = (jackknife.replicas(self[name], *self.groups(name)) for name in names)
+        values = np.array(list(map(function, *replicas)), float)
+        return values[0, ...], np.sqrt(np.sum(jackknife.deviations(counts, values) ** 2, axis=0))
 
 
 def group_sizes(result: Averages) -> IntArray:

@@ -14,13 +14,13 @@ from frozengas.engine.spec import is_exact
 from frozengas.engine.units.values import suggestion
 
 TABLES: dict[str, Callable[[Averages, Choices], Table]] = {
-    "signal": stored.signal,
-    "amplitude": stored.amplitude,
+    "signal": stored.table("signal"),
+    "amplitude": stored.table("a0_real", "a0_imag", "survival"),
     "lineshape": lineshape.lineshape,
     "widths": widths.widths,
-    "spectrum": stored.spectrum,
+    "spectrum": stored.table("spectrum"),
     "radial": stored.radial,
-    "moments": stored.moments,
+    "moments": stored.table("moment"),
     "lengths": lengths.lengths,
     "scaling": scaling.scaling,
     "sequence": sequence.sequence,

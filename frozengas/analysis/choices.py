@@ -8,7 +8,7 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.axes import AXES, dimension
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, naming
 from frozengas.engine.phrases import listed, quoted
 from frozengas.engine.units import values
 from frozengas.engine.units.lab import Scales, convert, has_unit
@@ -90,7 +90,7 @@ class Choices:
 
     def _number(self, name: str, item: Any) -> float:
         kind = dimension(name)
-        try:
+        with naming(name, ValueError):
             if name == "field":
                 return convert(item, AXES[name].unit)
             if kind is None or not has_unit(item):
@@ -101,8 +101,6 @@ class Choices:
                     "Give a plain number, in the job's units."
                 )
             return self._scales.reduce(item, kind.name)
-        except ValueError as error:
-            raise InputError(f"{name}: {error}") from None
 
 
 def _plain(item: float | str) -> float:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from frozengas.engine.arrays import FloatArray, IntArray
+from frozengas.engine.phrases import rounded_down
 
 _LARGEST_STEP = 0.5  # as a share of the half width
 _RIPPLE_STEP = math.pi / 2  # step × time, for four points on each ripple of period 2π/t
@@ -162,16 +163,12 @@ def _advice(
         case Fault.COARSE:
             return (
                 f"{place}: the detuning grid is too coarse for the line. Refine it to steps of "
-                f"{_rounded_down(0.3 * widths[where].min())} v or less."
+                f"{rounded_down(0.3 * widths[where].min(), 2):.2g} v or less."
             )
         case _:
+            step = rounded_down(_RIPPLE_STEP / last, 2)
             return (
                 f"{place}: at small u the line has ripples of period 2π/t, which the detuning grid "
-                f"does not resolve. Refine it to steps of {_rounded_down(_RIPPLE_STEP / last)} v "
-                f"or less, out to {1.5 * widths[where].max():.2g} v from resonance."
+                f"does not resolve. Refine it to steps of {step:.2g} v or less, out to "
+                f"{1.5 * widths[where].max():.2g} v from resonance."
             )
-
-
-def _rounded_down(step: float) -> str:
-    digit = 10.0 ** (math.floor(math.log10(step)) - 1)
-    return f"{math.floor(step / digit) * digit:.2g}"

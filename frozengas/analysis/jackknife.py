@@ -13,20 +13,21 @@ from frozengas.engine.sums.tally import GROUPS
 _MOST_VALUES = 10**6  # in one call of the function
 
 
-def rests(mean: FloatArray, counts: IntArray, means: FloatArray) -> Iterator[FloatArray]:
-    """The mean without each group in turn."""
+def replicas(mean: FloatArray, counts: IntArray, means: FloatArray) -> Iterator[FloatArray]:
+    """The mean, and then the mean without each group in turn."""
+    yield mean
     for odds, group in zip(_odds(counts), means, strict=True):
         yield mean + odds * (mean - group)
 
 
-def deviations(counts: IntArray, replicas: FloatArray) -> FloatArray:
+def deviations(counts: IntArray, values: FloatArray) -> FloatArray:
     """Rows whose outer products add up to the covariance of a function.
 
-    `replicas` are its values for the mean, and then for each of the `rests`. These are Busing's
-    pseudo-values, which hold for groups of unequal size.
+    `values` are its values for the `replicas`. The rows are Busing's pseudo-values, which hold for
+    groups of unequal size.
     """
-    column = (-1,) + (1,) * (replicas.ndim - 1)
-    shifts = (replicas[0] - replicas[1:]) / _odds(counts).reshape(column)
+    column = (-1,) + (1,) * (values.ndim - 1)
+    shifts = (values[0] - values[1:]) / _odds(counts).reshape(column)
     shifts -= np.average(shifts, axis=0, weights=counts)
     return np.asarray(shifts * _weights(counts).reshape(column))
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from frozengas.analysis import stored
 from frozengas.analysis.averages import Averages
 from frozengas.analysis.choices import Choices
-from frozengas.analysis.stored import require
 from frozengas.analysis.table import Table
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
@@ -15,8 +15,7 @@ _NO_SIGNAL = 1e-12  # the signal is 1 − |a₀|², so below this it has few dig
 
 
 def lengths(result: Averages, choices: Choices) -> Table:
-    require(result, "moment")
-    places = {axis: choices.indices(axis, result[axis]) for axis in result.axes("moment")}
+    places = stored.places(result, choices, "moment")
     places["power"] = places["power"][result.power[places["power"]] != 0]
     if not len(places["power"]):
         raise InputError("power: 0 gives the signal, and no length. Give another power.")

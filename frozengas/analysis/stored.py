@@ -1,12 +1,13 @@
 """The arrays of a result file, as tables."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import numpy as np
 
 from frozengas.analysis.averages import Averages
 from frozengas.analysis.choices import Choices
 from frozengas.analysis.table import Table
+from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.errors import InputError
 from frozengas.engine.observables import OBSERVABLES
 
@@ -16,57 +17,38 @@ def require(result: Averages, name: str) -> None:
         raise InputError(f"this result has no {OBSERVABLES[name].cure}.")
 
 
-def signal(result: Averages, choices: Choices) -> Table:
-    return _stored(result, choices, ["signal"])
+def places(result: Averages, choices: Choices, name: str) -> dict[str, IntArray]:
+    """The chosen places on each axis of an array."""
+    require(result, name)
+    return {axis: choices.indices(axis, result[axis]) for axis in result.axes(name)}
 
 
-def amplitude(result: Averages, choices: Choices) -> Table:
-    return _stored(result, choices, ["a0_real", "a0_imag", "survival"])
+def table(*names: str) -> Callable[[Averages, Choices], Table]:
+    """Of arrays that have the same axes."""
+
+    def build(result: Averages, choices: Choices) -> Table:
+        chosen = places(result, choices, names[0])
+        axes, at = {axis: result[axis][x] for axis, x in chosen.items()}, np.ix_(*chosen.values())
+        values = {name: (result[name][at], result[f"{name}_error"][at]) for name in names}
+        return Table(axes, values, result.job.scales)
+
+    return build
 
 
-def spectrum(result: Averages, choices: Choices) -> Table:
-    return _stored(result, choices, ["spectrum"])
-
-
-def moments(result: Averages, choices: Choices) -> Table:
-    return _stored(result, choices, ["moment"])
+def radial_bins(result: Averages, suffix: str = "") -> FloatArray:
+    """With those inside the first edge and beyond the last, so that all add up to the signal."""
+    inside, beyond = (result[f"radial_{end}{suffix}"][:, :, None] for end in ("inside", "beyond"))
+    return np.concatenate([inside, result[f"radial_signal{suffix}"], beyond], axis=2)
 
 
 def radial(result: Averages, choices: Choices) -> Table:
-    """With bins inside the first edge and beyond the last, so that all add up to the signal."""
     require(result, "radial_signal")
     edges = np.concatenate([[0.0], result.radius_edges, [np.inf]])
     bins = np.arange(int(edges[1] == 0), len(edges) - 1)
     u, detuning, time = (choices.indices(a, result[a]) for a in ("u", "detuning", "time"))
     inner, outer = edges[bins], edges[bins + 1]
-    mean, error = (
-        np.concatenate(
-            [
-                result[f"radial_inside{suffix}"][:, :, None],
-                result[f"radial_signal{suffix}"],
-                result[f"radial_beyond{suffix}"][:, :, None],
-            ],
-            axis=2,
-        )[np.ix_(u, detuning, bins, time)]
-        for suffix in ("", "_error")
-    )
-    axes = {
-        "u": result.u[u],
-        "detuning": result.detuning[detuning],
-        "radius": (inner + outer) / 2,
-        "time": result.time[time],
-    }
+    mean, error = (radial_bins(result, x)[np.ix_(u, detuning, bins, time)] for x in ("", "_error"))
+    axes = {"u": result.u[u], "detuning": result.detuning[detuning]}
+    axes |= {"radius": (inner + outer) / 2, "time": result.time[time]}
     bounds = {"radius_inner": inner, "radius_outer": outer}
     return Table(axes, {"radial_signal": (mean, error)}, result.job.scales, bounds=bounds)
-
-
-def _stored(result: Averages, choices: Choices, names: Iterable[str]) -> Table:
-    first, *_ = names = list(names)
-    require(result, first)
-    places = {axis: choices.indices(axis, result[axis]) for axis in result.axes(first)}
-    at = np.ix_(*places.values())
-    return Table(
-        {axis: result[axis][chosen] for axis, chosen in places.items()},
-        {name: (result[name][at], result[f"{name}_error"][at]) for name in names},
-        result.job.scales,
-    )

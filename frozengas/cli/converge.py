@@ -7,9 +7,9 @@ from frozengas.cli.commands import Converge
 from frozengas.convergence import report
 from frozengas.convergence.extrapolation import extrapolate
 from frozengas.convergence.ladder import read_ladder
-from frozengas.output.console import say
+from frozengas.engine.console import say
 from frozengas.output.csv import csv_pieces
-from frozengas.output.files import check_output, write_output
+from frozengas.output.files import check_image, check_output, write_output
 from frozengas.predictions.size_law import law, reach
 
 
@@ -18,10 +18,7 @@ def carry_out(request: Converge) -> None:
     if output:
         check_output(output, overwrite)
     if image:
-        from frozengas.convergence import plot
-        from frozengas.plots import style
-
-        style.check_image(image, overwrite)
+        check_image(image, overwrite)
     ladder = read_ladder(request.results)
     job = ladder.job
     times = np.array([job.time.argmax()])
@@ -36,5 +33,8 @@ def carry_out(request: Converge) -> None:
         write_output(output, "".join(csv_pieces(table)).encode(), overwrite)
         say(f"Saved the limit at every point and time in {output}.")
     if image:
-        style.save(plot.draw(ladder, limit, int(times[-1])), image, overwrite)
+        from frozengas.convergence import plot
+        from frozengas.plots.style import save
+
+        save(plot.draw(ladder, limit, int(times[-1])), image, overwrite)
         say(f"Saved the plot in {image}.")

@@ -1,14 +1,16 @@
 """What `frozengas doctor` prints: the surveys of all ranks, and what is wrong with them."""
 
 import os
+import platform
 import shutil
+import socket
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from importlib import metadata
 
 from frozengas.cli.commands import Doctor
-from frozengas.cli.rank_survey import Survey, survey
-from frozengas.engine import cache
+from frozengas.engine import cache, machine
 from frozengas.engine.errors import InputError
 from frozengas.engine.phrases import counted
 from frozengas.engine.scheduler import launching, stopping
@@ -18,6 +20,55 @@ from frozengas.engine.scheduler.world import connect
 
 _MOST_HOSTS = 8
 _MUST_AGREE = {"software": "software", "mpi": "MPI library", "blas": "BLAS", "cpu": "CPU"}
+_PACKAGES = ("frozengas", "numpy", "scipy", "numba", "h5py", "mpi4py")
+_FLAGS = "avx2", "avx", "fma", "sse2", "sve", "neon"
+_VECTORS = {"avx512f": "AVX-512"} | {x: x.upper() for x in _FLAGS}
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What one rank finds on its host."""
+
+    host: str
+    processors: frozenset[int]
+    memory: int
+    software: str
+    mpi: str | None
+    blas: str
+    blas_threads: int
+    cpu: str
+    vectors: tuple[str, ...]
+    """The vector instructions that the kernels are compiled for."""
+    is_compiled: bool
+
+
+def survey() -> Survey:
+    import numba
+    import scipy.linalg  # noqa: F401 (loads the BLAS that LAPACK uses)
+    from numba.core.codegen import get_host_cpu_features
+    from threadpoolctl import threadpool_info
+
+    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    names = {
+        f"{pool['internal_api']} {pool['version']} ({pool.get('architecture', 'generic')})"
+        for pool in pools
+    }
+    features = numba.config.CPU_FEATURES
+    flags = (get_host_cpu_features() if features is None else features).split(",")
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
+    used = library()
+    return Survey(
+        host=socket.gethostname(),
+        processors=machine.processors(),
+        memory=machine.memory(),
+        software=f"{versions}, Python {platform.python_version()}",
+        mpi=used.name if used else None,
+        blas=", ".join(sorted(names)) or "not recognized",
+        blas_threads=max((pool["num_threads"] for pool in pools), default=1),
+        cpu=machine.cpu_name(),
+        vectors=tuple(name for flag, name in _VECTORS.items() if f"+{flag}" in flags),
+        is_compiled=not numba.config.DISABLE_JIT,
+    )
 
 
 def carry_out(request: Doctor) -> None:

@@ -11,10 +11,10 @@ import traceback
 import warnings
 from typing import Annotated, Any, NoReturn
 
+from frozengas.engine.console import say
 from frozengas.engine.errors import InputError, OccupiedError, RunError, describe
 from frozengas.engine.scheduler import stopping
 from frozengas.engine.scheduler.launchers import Launch, Launcher, launch
-from frozengas.output.console import say
 
 _ON_ALL_RANKS = {"run", "fit", "figures", "doctor"}
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")

@@ -2,8 +2,8 @@
 
 from frozengas.bundled import bundled_data, bundled_jobs
 from frozengas.cli.commands import Example
+from frozengas.engine.console import say
 from frozengas.engine.errors import InputError
-from frozengas.output.console import say
 
 _TOOLS = ("fit-", "figure-")
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from frozengas.analysis import catalog
 from frozengas.api import load
 from frozengas.cli.commands import Export
+from frozengas.engine.console import say
 from frozengas.engine.errors import naming
 from frozengas.engine.phrases import counted
-from frozengas.output.console import say
 from frozengas.output.csv import csv_pieces
 from frozengas.output.files import check_output, write_output
 

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 from frozengas.analysis import summary
 from frozengas.bundled import bundled_jobs
 from frozengas.cli.commands import Figures
+from frozengas.engine.console import say
 from frozengas.engine.errors import InputError
 from frozengas.engine.job.job import Job
 from frozengas.engine.phrases import counted, quoted
 from frozengas.engine.runs import resuming, runner
 from frozengas.engine.scheduler.stopping import STOPPED, Limits, Reason
 from frozengas.engine.scheduler.team import Team, lead
-from frozengas.output.console import say
+from frozengas.output.files import check_image, check_output, write_output
 from frozengas.output.progress import Progress
 from frozengas.result import Result
 
@@ -32,14 +33,13 @@ def carry_out(request: Figures) -> int:
 def _lead(team: Team, request: Figures) -> int:
     # Only the master draws, so only it loads Matplotlib.
     from frozengas.figures import claims
-    from frozengas.output.files import check_output, write_output
     from frozengas.plots import style
 
     entries, has_claims = _chosen(request.only)
     table = request.folder / f"{_CLAIMS}.csv"
     _make_folder(request.folder / "results")
     for entry in entries:
-        style.check_image(_image(entry, request), request.overwrite)
+        check_image(_image(entry, request), request.overwrite)
     names = [entry.job for entry in entries if entry.job]
     if has_claims:
         check_output(table, request.overwrite)

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from frozengas.bundled import job_file
 from frozengas.cli.commands import Fit
+from frozengas.engine.console import say
 from frozengas.engine.datafiles.measurement import Measurement, read_measurement
-from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.errors import InputError, RunError, naming
 from frozengas.engine.job.job import Job
 from frozengas.engine.job.reading import parse_settings
 from frozengas.engine.scheduler import stopping
@@ -20,9 +21,9 @@ from frozengas.fitting.curves import TIME
 from frozengas.fitting.job.fitting import JobFit
 from frozengas.fitting.options import parsed
 from frozengas.fitting.report import Report
-from frozengas.fitting.table.fitting import GivenDipoles, fit_table
+from frozengas.fitting.table.fitting import Dipoles, fit_table
 from frozengas.fitting.table.observables import Observable, Signal, Width
-from frozengas.output.console import say
+from frozengas.output.files import check_image
 
 _FOR_JOBS = ("at", "settings", "field_unit", "detuning_unit")
 _FOR_TABLES = {
@@ -77,8 +78,7 @@ def _fit_job(request: Fit, source: Path, cores: runs.Cores) -> Report:
     at = request.at or []
     if len(at) == 1 and at[0].count(",") == len(measurements) - 1:
         at = at[0].split(",")
-    names = [path.name for path in request.data]
-    return cores.carry_out(JobFit.of(job, names, measurements, at, request.fix or []))
+    return cores.carry_out(JobFit.of(job, measurements, at, request.fix or []))
 
 
 def _fit_table(request: Fit, cores: runs.Cores) -> Report:
@@ -95,9 +95,7 @@ def _fit_table(request: Fit, cores: runs.Cores) -> Report:
             f"{path}: this is a scan of the {measurement.against}, which is fitted to a job that "
             'describes the experiment. Give --job; "frozengas resonance --job" writes one.'
         )
-    return fit_table(
-        path, measurement, observable, request.result, dipoles, request.fix or [], cores
-    )
+    return fit_table(measurement, observable, request.result, dipoles, request.fix or [], cores)
 
 
 def _read(request: Fit, path: Path) -> Measurement:
@@ -113,11 +111,8 @@ def _flag(name: str) -> str:
 
 def _observable(request: Fit) -> Observable:
     if request.observable == Width.name:
-        megahertz = parsed(
-            "--broadening",
-            request.broadening or 0,
-            lambda x: values.number(lab.convert(x, "MHz"), 0),
-        )
+        with naming("--broadening", ValueError):
+            megahertz = values.number(lab.convert(request.broadening or 0, "MHz"), 0)
         return Width(request.width_kind or "fwhm", megahertz)
     for name in ("width_kind", "broadening"):
         if getattr(request, name) is not None:
@@ -127,13 +122,13 @@ def _observable(request: Fit) -> Observable:
     return Signal()
 
 
-def _dipoles(request: Fit) -> GivenDipoles | None:
+def _dipoles(request: Fit) -> Dipoles | None:
     mu, mu_prime = request.mu, request.mu_prime
     if mu is None and mu_prime is None:
         return None
     if mu is None or mu_prime is None:
         raise InputError("a density needs both dipoles. Give --mu and --mu-prime, in e·a₀.")
-    return GivenDipoles(parsed("--mu", mu, lab.dipole), parsed("--mu-prime", mu_prime, lab.dipole))
+    return parsed("--mu", mu, lab.dipole), parsed("--mu-prime", mu_prime, lab.dipole)
 
 
 def _check(request: Fit) -> None:
@@ -156,9 +151,7 @@ def _check(request: Fit) -> None:
     if output := request.output:
         if request.no_plot:
             raise InputError("-o names a plot, and --no-plot asks for none. Drop one of them.")
-        from frozengas.plots import style
-
-        style.check_image(output, request.overwrite)
+        check_image(output, request.overwrite)
 
 
 def _plot(request: Fit, report: Report) -> None:

@@ -2,9 +2,9 @@
 
 from frozengas.analysis import summary
 from frozengas.cli.commands import Merge
+from frozengas.engine.console import say
 from frozengas.engine.phrases import counted
 from frozengas.engine.store import merging
-from frozengas.output.console import say
 from frozengas.result import Result
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 from frozengas.analysis.catalog import proper_name
 from frozengas.api import load
 from frozengas.cli.commands import Plot
+from frozengas.engine.console import say
 from frozengas.engine.errors import naming
-from frozengas.output.console import say
+from frozengas.output.files import check_image
 from frozengas.plots import style
 from frozengas.plots.drawing import Look, draw
 from frozengas.predictions.theory import Theory
@@ -16,7 +17,7 @@ def carry_out(request: Plot) -> None:
     source, kind = request.result, proper_name(request.kind)
     result, look = load(source), Look(request.against, request.title, request.theory)
     output = request.output or Path(source.stem + f"-{kind}" * (kind != "signal") + ".png")
-    style.check_image(output, request.overwrite)
+    check_image(output, request.overwrite)
     with naming(source):
         figure, notes = draw(result, kind, request.choices, look)
     style.save(figure, output, request.overwrite)

@@ -2,22 +2,21 @@
 
 import json
 import math
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from frozengas.cli.commands import Resonance
 from frozengas.cli.resonance_job import first_job
+from frozengas.engine.console import say
 from frozengas.engine.errors import InputError
 from frozengas.engine.resonance.asking import levels_of
 from frozengas.engine.resonance.cautions import cautions
-from frozengas.engine.resonance.levels import Levels
 from frozengas.engine.resonance.names import pair_name, state_name
-from frozengas.engine.resonance.section import Transfer, complete
-from frozengas.output.console import say
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from frozengas.engine.resonance.section import complete
+from frozengas.engine.resonance.transfer import Transfer
+from frozengas.output.files import check_image
 
 _DENSITY = 1e9  # cm⁻³
 
@@ -32,9 +31,7 @@ def carry_out(request: Resonance) -> None:
     if request.as_json and request.job:
         raise InputError("--json and --job both print to the standard output. Choose one.")
     if image:
-        from frozengas.plots import style
-
-        style.check_image(image, request.overwrite)
+        check_image(image, request.overwrite)
     table = complete({"atom": request.atom, "initial": states[:2], "final": states[2:]})
     transfer = Transfer.of(table)
     if request.as_json:
@@ -45,8 +42,7 @@ def carry_out(request: Resonance) -> None:
     for caution in cautions(transfer):
         say(caution)
     if image:
-        levels = levels_of(transfer.atom, transfer.states)
-        style.save(_draw(transfer, levels), image, request.overwrite)
+        _plot(transfer, image, request.overwrite)
         say(f"Saved the plot in {image}.")
 
 
@@ -86,12 +82,12 @@ def _report(transfer: Transfer) -> str:
     return "\n".join(lines)
 
 
-def _draw(transfer: Transfer, levels: Levels) -> "Figure":
+def _plot(transfer: Transfer, image: Path, overwrite: bool) -> None:
     from scipy.interpolate import CubicSpline
 
     from frozengas.plots import style
 
-    figure, (ax,) = style.panels()
+    levels, (figure, (ax,)) = levels_of(transfer.atom, transfer.states), style.panels()
     fields = np.linspace(0, min(1.5 * transfer.field or math.inf, transfer.reach[1]), 300)
     energies = np.array([levels.energies[state_name(state)] for state in transfer.states])
     pairs = energies.reshape(2, 2, -1).sum(axis=1)
@@ -104,4 +100,4 @@ def _draw(transfer: Transfer, levels: Levels) -> "Figure":
     ax.plot(transfer.field, spline(transfer.field)[0] / size, "o", color="black", ms=4)
     ax.set(xlabel="field (V/cm)", ylabel=f"pair energy / h ({unit})", xlim=fields[[0, -1]])
     style.entitle(figure, f"{transfer.atom}: resonance at {transfer.field:#.4g} V/cm")
-    return style.with_legend(figure)
+    style.save(style.with_legend(figure), image, overwrite)

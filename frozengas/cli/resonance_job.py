@@ -3,7 +3,7 @@
 import math
 
 from frozengas.engine.resonance.names import state_name
-from frozengas.engine.resonance.section import Transfer
+from frozengas.engine.resonance.transfer import Transfer
 
 _V = 2.5  # rad/µs, for which the line takes shape within a few µs
 _TIME = 4.0  # in 1/v

@@ -11,6 +11,7 @@ from frozengas.api import as_job
 from frozengas.bundled import job_file
 from frozengas.cli.commands import Run
 from frozengas.engine import machine
+from frozengas.engine.console import say
 from frozengas.engine.errors import InputError, naming
 from frozengas.engine.job.job import Job
 from frozengas.engine.job.reading import changed, parse_settings, read_tables
@@ -27,7 +28,6 @@ from frozengas.engine.scheduler.world import Host, World
 from frozengas.engine.solvers import solver_of
 from frozengas.engine.store.output import check_writable
 from frozengas.engine.sums.tally import GROUPS, tally_bytes
-from frozengas.output.console import say
 from frozengas.output.progress import Progress
 from frozengas.result import Result
 

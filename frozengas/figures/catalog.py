@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from frozengas.analysis import summary
 from frozengas.analysis.choices import Choice
+from frozengas.engine.console import say
 from frozengas.engine.phrases import counted
 from frozengas.figures import simulations, theory
-from frozengas.output.console import say
 from frozengas.plots import style
 from frozengas.plots.drawing import Look, draw
 from frozengas.result import Result
@@ -54,18 +54,11 @@ def _entries() -> Iterator[Entry]:
     yield Entry("2.3", "saturation", "the saturation lineshape at u = 0", theory.saturation)
 
     yield Entry("3.1", "distribution", "where the p excitation ends up", theory.distribution)
-    for first, name, make in (
-        (2, "moments", simulations.moments),
-        (5, "lengths", simulations.lengths),
-    ):
-        for number, detuning in enumerate(theory.DETUNINGS, first):
-            yield Entry(
-                f"3.{number}",
-                f"{name}-detuning-{detuning}",
-                f"{name} at u = 0, Δ/v = {detuning}",
-                partial(make, detuning=detuning),
-                "figure-localization",
-            )
+    for first, name in (2, "moment"), (5, "length"):
+        for number, delta in enumerate(theory.DETUNINGS, first):
+            caption, job = f"{name}s at u = 0, Δ/v = {delta}", "figure-localization"
+            make = partial(simulations.localization, detuning=delta, name=name)
+            yield Entry(f"3.{number}", f"{name}s-detuning-{delta}", caption, make, job)
 
     yield Entry("4.1", "hubbard", "the signal of the Hubbard band at u = v, Δ = 0", theory.hubbard)
     exchanges = (0, 0.25, 1, 4)

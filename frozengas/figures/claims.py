@@ -15,19 +15,16 @@ from frozengas.analysis.crossings import crossings
 from frozengas.engine.arrays import FloatArray
 from frozengas.result import Result
 
-Rows = Iterator[tuple[str, float, float]]
-"""What was measured, its value and its error."""
+Rows = Iterator[tuple[str, float, float | None]]
+"""What was measured, its value and its error. A value from theory has None for that."""
 
 
 def _rise(result: Result) -> Rows:
     line = math.sqrt(math.pi) / 2 * result.time[0]
     for i, j in np.ndindex(len(result.u), len(result.detuning)):
         point = f"u = {result.u[i]:g}, Δ = {result.detuning[j]:g}, t = {result.time[0]:g}"
-        yield (
-            f"S/(√π t/2) at {point}",
-            result.signal[i, j, 0] / line,
-            result.signal_error[i, j, 0] / line,
-        )
+        mean, error = result.signal[i, j, 0], result.signal_error[i, j, 0]
+        yield f"S/(√π t/2) at {point}", mean / line, error / line
     ratio, error = result.jackknife(lambda signal: signal / signal[0, 0])
     for k, time in enumerate(result.time):
         yield f"S(u = {result.u[-1]:g})/S(u = 0) at t = {time:g}", ratio[-1, 0, k], error[-1, 0, k]
@@ -51,21 +48,19 @@ def _of_width(result: Result, functions: dict[str, Callable[[FloatArray], float]
 def _early_width(result: Result) -> Rows:
     time = result.time
     early = time <= 0.3
-    yield "exact t × FWHM/2 as t → 0, at u = 0", float(analytic.half_width(1e-6)) * 1e-6, 0.0
-    yield from _of_width(
-        result,
-        {
-            f"t × FWHM/2 at t = {time[0]:g}": lambda w: time[0] * w[0, 0],
-            "exponent of t to 0.3": lambda w: _slope(np.log(time[early]), np.log(w[0, early])),
-            "FWHM(t = 15)/FWHM(t = 10)": lambda w: w[0, -1] / w[0, time == 10].item(),
-        },
-    )
+    yield "exact t × FWHM/2 as t → 0, at u = 0", float(analytic.half_width(1e-6)) * 1e-6, None
+    functions: dict[str, Callable[[FloatArray], float]] = {
+        f"t × FWHM/2 at t = {time[0]:g}": lambda w: time[0] * w[0, 0],
+        "exponent of t to 0.3": lambda w: _slope(np.log(time[early]), np.log(w[0, early])),
+        "FWHM(t = 15)/FWHM(t = 10)": lambda w: w[0, -1] / w[0, time == 10].item(),
+    }
+    yield from _of_width(result, functions)
 
 
 def _saturation(result: Result) -> Rows:
     table = build(result, "widths", {"u": 0, "time": 15})
-    yield "exact FWHM as t → ∞, at u = 0", 2 * float(analytic.half_width(np.inf)), 0.0
-    yield "exact FWHM at t = 15", 2 * float(analytic.half_width(15)), 0.0
+    yield "exact FWHM as t → ∞, at u = 0", 2 * float(analytic.half_width(np.inf)), None
+    yield "exact FWHM at t = 15", 2 * float(analytic.half_width(15)), None
     yield "FWHM at t = 15", table.fwhm.item(), table.fwhm_error.item()
 
 
@@ -78,17 +73,12 @@ def _minimum(result: Result) -> Rows:
     def excess(width: FloatArray, other: float) -> float:
         return float((width[u == other, -1] - width[u == 0.25, -1]).item())
 
-    yield from _of_width(
-        result,
-        {
-            "FWHM/2 at u = 0.25, t = 15": lambda w: w[u == 0.25, -1].item(),
-            **{
-                f"excess at u = {other:g}": partial(excess, other=other)
-                for other in (0, 0.125, 0.5, 1)
-            },
-            "u of the narrowest line": narrowest,
-        },
-    )
+    functions: dict[str, Callable[[FloatArray], float]] = {
+        "FWHM/2 at u = 0.25, t = 15": lambda w: w[u == 0.25, -1].item(),
+        **{f"excess at u = {x:g}": partial(excess, other=x) for x in (0, 0.125, 0.5, 1)},
+        "u of the narrowest line": narrowest,
+    }
+    yield from _of_width(result, functions)
 
 
 def _slopes(result: Result) -> Rows:
@@ -167,6 +157,6 @@ def as_csv(results: dict[str, Result]) -> str:
     writer.writerow(["claim", "quantity", "realizations", "value", "error"])
     for claim, (job, measure) in CLAIMS.items():
         for quantity, value, error in measure(results[job]):
-            count = 0 if quantity.startswith("exact") else results[job].realizations
-            writer.writerow([claim, quantity, count, f"{value:.6g}", f"{error:.2g}"])
+            count = 0 if error is None else results[job].realizations
+            writer.writerow([claim, quantity, count, f"{value:.6g}", f"{error or 0:.2g}"])
     return text.getvalue()

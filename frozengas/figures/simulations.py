@@ -10,18 +10,12 @@ from frozengas.plots import style
 from frozengas.plots.labels import Ruler, setting
 from frozengas.result import Result
 
-
-def moments(result: Result, detuning: float) -> Figure:
-    return _localization(result, detuning, "moment", r"moment $M_p/\ell^p$")
+_LABELS = {"moment": r"moment $M_p/\ell^p$", "length": r"localization length $l_p/\ell$"}
 
 
-def lengths(result: Result, detuning: float) -> Figure:
-    return _localization(result, detuning, "length", r"localization length $l_p/\ell$")
-
-
-def _localization(result: Result, detuning: float, name: str, label: str) -> Figure:
-    """The thesis's closed form as lines, and the simulation as dots."""
-    figure, ax = blank(Ruler.of("time").label, label + r", with $\ell = (\mu\mu'/v)^{1/3}$")
+def localization(result: Result, detuning: float, name: str) -> Figure:
+    """Of "moment" or "length": the thesis's closed form as lines, and the simulation as dots."""
+    figure, ax = blank(Ruler.of("time").label, _LABELS[name] + r", with $\ell = (\mu\mu'/v)^{1/3}$")
     table = build(result, f"{name}s", {"detuning": detuning})
     time = table.time.max() * np.linspace(0, 1, 120) ** 2
     exact = analytic.moment if name == "moment" else analytic.localization_length
@@ -55,11 +49,9 @@ def spectra(result: Result, u: float) -> Figure:
     table = build(result, "spectrum", {"u": u, "detuning": DETUNINGS})
     between = (table.frequency[1:] + table.frequency[:-1]) / 2  # clear of ω = 0 and ω = Δ
     for row, detuning in enumerate(DETUNINGS):
-        for line, (broadening, color) in enumerate(
-            zip(table.broadening, style.COLORS, strict=False)
-        ):
+        for line, color in enumerate(style.COLORS[: len(table.broadening)]):
             mean, error = table.spectrum[0, row, line], table.spectrum_error[0, row, line]
-            label = setting("broadening", broadening)
+            label = setting("broadening", table.broadening[line])
             style.curve(ax, table.frequency, mean + detuning, error, color=color, lw=1, label=label)
         theory = analytic.cpa(u, detuning, between).real + detuning
         label = ("CPA" if u else "exact") + r", $\epsilon \to 0$"

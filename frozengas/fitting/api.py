@@ -1,11 +1,10 @@
 """`frozengas.fit`."""
 
 import os
-import signal
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from frozengas.api import JobLike, as_job
 from frozengas.engine.datafiles.measurement import Measurement, read_measurement
 from frozengas.engine.errors import InputError
 from frozengas.engine.scheduler import stopping
-from frozengas.engine.scheduler.team import lead
+from frozengas.engine.scheduler.team import Team, lead
 from frozengas.engine.scheduler.world import is_launched
 from frozengas.engine.units.lab import ABSCISSAE
 from frozengas.fitting.job.fitting import JobFit
@@ -52,37 +51,25 @@ def fit(
     sets = list(data) if isinstance(data, list | tuple) else [data]
     if not sets:
         raise InputError("data: the list is empty. Give a file, or arrays by name.")
-    names, measurements = [], []
-    for number, one in enumerate(sets, 1):
-        if isinstance(one, str | os.PathLike):
-            units: dict[str, Any] = {
-                "time_unit": time_unit,
-                "field_unit": field_unit,
-                "detuning_unit": detuning_unit,
-            }
-            names.append(Path(one).name)
-            measurements.append(
-                read_measurement(Path(one), against=against, columns=columns, **units)
-            )
-        else:
-            names.append(f"data {number}" if len(sets) > 1 else "data")
-            measurements.append(_from_arrays(names[-1], one))
+    units = {"time_unit": time_unit, "field_unit": field_unit, "detuning_unit": detuning_unit}
+    options: dict[str, Any] = {"against": against, "columns": columns, **units}
+    measurements = [
+        read_measurement(Path(one), **options)
+        if isinstance(one, str | os.PathLike)
+        else _from_arrays(f"data {number}" if len(sets) > 1 else "data", one)
+        for number, one in enumerate(sets, 1)
+    ]
     settings = list(at) if isinstance(at, list | tuple) else [at] * (at is not None)
-    problem = JobFit.of(as_job(job), names, measurements, settings, fix or {})
+    problem = JobFit.of(as_job(job), measurements, settings, fix or {})
+
+    def task(team: Team | None = None) -> Report:
+        return Cores(ranks, progress, team).carry_out(problem)
+
     try:
-        if is_launched():
-            purpose = repr((problem.experiment.job, measurements, settings, fix))
-            shared = lead(
-                lambda team: Cores(ranks, progress, team).carry_out(problem), True, purpose
-            )
-            assert shared is not None
-            report = shared
-        else:
-            report = Cores(ranks, progress).carry_out(problem)
+        purpose = repr((problem.experiment.job, measurements, settings, fix))
+        report = cast(Report, lead(task, True, purpose)) if is_launched() else task()
     except StoppedError as stop:
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            if stop.args[0] == stopping.SIGNALS[number]:
-                signal.raise_signal(number)
+        stopping.pass_on(stop.args[0])
         raise
     for warning in report.warnings:
         warnings.warn(warning, stacklevel=2)
@@ -110,4 +97,4 @@ def _from_arrays(name: str, arrays: Any) -> Measurement:
             "must be positive."
         )
     x, value, *error = table[:, np.argsort(table[0], kind="stable")]
-    return Measurement(x, value, error[0] if error else None, "signal", (), against[0])
+    return Measurement(x, value, error[0] if error else None, "signal", (), against[0], name)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
 
-from frozengas.engine.errors import InputError
+from frozengas.engine.errors import InputError, naming
 from frozengas.engine.phrases import quoted
 from frozengas.engine.units import lab, values
 
@@ -13,10 +13,8 @@ Fixes: TypeAlias = Mapping[str, Any] | Iterable[str]
 
 
 def parsed(place: str, text: Any, parser: Callable[[Any], Value]) -> Value:
-    try:
+    with naming(place, ValueError):
         return parser(text)
-    except ValueError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def parse_fixed(fixes: Fixes, own: Mapping[str, Callable[[Any], float]]) -> dict[str, float]:

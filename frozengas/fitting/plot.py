@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.fitting.estimate import Fit
 from frozengas.plots import style
 
@@ -14,7 +15,7 @@ _LONGEST = 60  # characters of a label
 _COLUMNS = 3
 
 
-def draw(fit: Fit, titles: Sequence[str], labels: Sequence[str], values: str) -> Figure:
+def draw(fit: Fit, sources: Sequence[Measurement], values: str) -> Figure:
     """A panel for each file, whose title and label are never read as mathematics."""
     count, curves = len(fit.data), fit.curves
     columns = 2 if count == 4 else min(count, _COLUMNS)
@@ -30,8 +31,8 @@ def draw(fit: Fit, titles: Sequence[str], labels: Sequence[str], values: str) ->
         x = (np.geomspace if curves.is_relative else np.linspace)(data.x.min(), data.x.max(), 600)
         points = top.errorbar(data.x, data.value, error, fmt="o", ms=3, lw=0.8, color=_DATA)
         (line,) = top.plot(x, curves.fitted(fit.values, x, file), color=_FIT, zorder=3)
-        top.title.update(style.plain(titles[file][:_LONGEST]))
-        top.yaxis.label.update(style.plain(labels[file][:_LONGEST]))
+        top.title.update(style.plain(sources[file].name[:_LONGEST]))
+        top.yaxis.label.update(style.plain(sources[file].label[:_LONGEST] or "signal"))
         if curves.is_relative:
             is_wide = data.value.max() > 10 * data.value.min()
             top.set(xscale="log", yscale="log" if is_wide else "linear")

@@ -40,8 +40,9 @@ class Replicas:
     def signals(self) -> FloatArray:
         """The mean, followed by the means that leave out one group each."""
         mean = np.tensordot(self.counts / self.counts.sum(), self.means, 1)
-        rests = jackknife.rests(mean, self.counts, self.means) if len(self.counts) > 1 else ()
-        return np.stack([mean, *rests])
+        if len(self.counts) == 1:
+            return mean[None]
+        return np.stack([*jackknife.replicas(mean, self.counts, self.means)])
 
     def deviations(self, values: FloatArray) -> FloatArray:
         """Rows whose outer products add up to the covariance of any function of the `signals`."""

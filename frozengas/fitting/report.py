@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
+from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.fitting.curves import NOISE
 from frozengas.fitting.data import line_names
 from frozengas.fitting.doubts import doubts
@@ -15,15 +16,6 @@ from frozengas.fitting.estimate import Estimate, Fit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True)
-class Source:
-    """A fitted file: its name, the heading of its values, and the rows that were taken."""
-
-    name: str
-    label: str
-    rows: int
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,7 +27,7 @@ class Report:
     """
 
     fit: Fit
-    sources: Sequence[Source]
+    sources: Sequence[Measurement]
     remarks: Sequence[str] = ()
     """What was assumed."""
     cautions: Sequence[str] = ()
@@ -67,17 +59,15 @@ class Report:
                 return None
             return {"value": estimate.value, "interval": list(estimate.interval)}
 
-        files = [
-            {"name": source.name, "points": source.rows}
-            | {
-                key: entry(self[name])
-                for key, name in zip(line_names(0), line_names(file), strict=True)
-            }
-            for file, source in enumerate(self.sources)
-        ]
+        files = []
+        for file, source in enumerate(self.sources):
+            offset, scale = (entry(self[name]) for name in line_names(file))
+            files.append(
+                {"name": source.name, "points": len(source.x), "offset": offset, "scale": scale}
+            )
         names = [*(parameter.name for parameter in self.fit.curves.parameters), *line_names(0)]
         return {
-            "points": sum(source.rows for source in self.sources),
+            "points": sum(len(source.x) for source in self.sources),
             **{name: entry(self[name]) for name in names},
             **{name: entry(estimate) for name, estimate in self.derived.items()},
             **({"files": files} if len(files) > 1 else {}),
@@ -91,8 +81,7 @@ class Report:
         for parameter in self.fit.curves.parameters:
             value, interval = rounded(self[parameter.name])
             lines.append(f"{parameter.name} = {value} {parameter.unit}".rstrip() + f" ({interval})")
-        titles, labels = zip(*((source.name, source.label) for source in self.sources), strict=True)
-        return draw(self.fit, titles, labels, "\n".join(lines))
+        return draw(self.fit, self.sources, "\n".join(lines))
 
     def __repr__(self) -> str:
         return "\n".join([*self._table(), "", *self._statistics(), *self.remarks])
@@ -110,8 +99,8 @@ class Report:
         fit = self.fit
         text = [_goodness(fit)]
         for source, data in zip(self.sources, fit.data, strict=True):
-            if len(data.x) < source.rows:
-                text.append(f"The {source.rows} rows were averaged in {len(data.x)} bins.")
+            if len(data.x) < len(source.x):
+                text.append(f"The {len(source.x)} rows were averaged in {len(data.x)} bins.")
         shared = [p.name for p in fit.curves.parameters if p.name in fit.free]
         shown = fit.free if len(fit.data) == 1 else shared
         if pairs := list(combinations(enumerate(shown), 2)):

@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 
 from frozengas import api
 from frozengas.engine import cache
+from frozengas.engine.console import say
 from frozengas.engine.errors import InputError, RunError, describe
 from frozengas.engine.job.job import Job
 from frozengas.engine.phrases import counted
@@ -21,7 +22,6 @@ from frozengas.engine.runs import runner
 from frozengas.engine.scheduler import launching, stopping
 from frozengas.engine.scheduler.team import Team, lead
 from frozengas.engine.store.record import Record
-from frozengas.output.console import say
 from frozengas.output.progress import Progress
 from frozengas.result import Result
 

@@ -46,6 +46,12 @@ def check_output(path: Path, overwrite: bool = False) -> None:
         )
 
 
+def check_image(path: Path, overwrite: bool = False) -> None:
+    check_output(path, overwrite)
+    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{path}: the name of an image must end in .png, .pdf or .svg.")
+
+
 def write_output(path: Path, content: bytes | memoryview, overwrite: bool = False) -> None:
     check_output(path, overwrite)
     with claim(path) as output:

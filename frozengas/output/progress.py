@@ -9,13 +9,13 @@ from collections import deque
 from pathlib import Path
 
 from frozengas.analysis.description import describe_job
+from frozengas.engine.console import say
 from frozengas.engine.phrases import counted, duration
 from frozengas.engine.runs.runner import Watcher
 from frozengas.engine.scheduler import notices
 from frozengas.engine.scheduler.launchers import launch, mpiexec_here
 from frozengas.engine.scheduler.launching import TERMINAL
 from frozengas.engine.store.record import Record
-from frozengas.output.console import say
 
 _REDRAW = 0.2
 _FIRST_LINE, _LONGEST_PAUSE = 5.0, 600.0

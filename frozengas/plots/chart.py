@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,18 @@ from frozengas.engine.phrases import listed, quoted
 from frozengas.plots.labels import Ruler
 from frozengas.plots.style import COLORS
 
-Overlay = Callable[[dict[str, Any]], dict[str, FloatArray]]
-"""From the coordinates of a line, of which one is an array, to curves by their labels."""
+
+class Guide(NamedTuple):
+    """A curve of theory."""
+
+    label: str
+    dashes: str = "--"
+    is_shared: bool = False
+    """Whether it is the same for all lines of a panel."""
+
+
+Overlay = Callable[[dict[str, Any]], dict[Guide, FloatArray]]
+"""From the coordinates of a line, of which one is an array, to the values of its guides."""
 
 PART = "part"
 """The axis along which a chart holds several columns of a table."""

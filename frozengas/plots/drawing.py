@@ -18,7 +18,7 @@ from frozengas.engine.job.job import Job
 from frozengas.engine.phrases import counted
 from frozengas.engine.spec import is_exact, is_random, transfer_of
 from frozengas.plots import style
-from frozengas.plots.chart import Chart, arrange
+from frozengas.plots.chart import Chart, Guide, arrange
 from frozengas.plots.kinds import CHARTS
 from frozengas.plots.painter import Painter
 
@@ -77,7 +77,7 @@ def _along_the_field(chart: Chart, field: FloatArray, job: Job) -> Chart:
     def renamed(axes: Iterable[str]) -> tuple[str, ...]:
         return tuple("field" if axis == "detuning" else axis for axis in axes)
 
-    def theory(at: dict[str, Any]) -> dict[str, FloatArray]:
+    def theory(at: dict[str, Any]) -> dict[Guide, FloatArray]:
         if not (transfer and scales and overlay):
             return {}
         return overlay(at | {"detuning": transfer.detuning(at["field"]) / scales.frequency})

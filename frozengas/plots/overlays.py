@@ -8,12 +8,13 @@ import numpy as np
 from frozengas import analytic
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.job.job import Job
+from frozengas.plots.chart import Guide
 from frozengas.predictions.theory import Gas, Theory
 
-EXACT = "exact, this cloud"
-INFINITE = r"exact, $N \to \infty$"
+EXACT, INFINITE = Guide("exact, this cloud"), Guide(r"exact, $N \to \infty$")
+_CPA = Guide("CPA", "-.")
 _MOST_ATOMS = 10**6
-Curves = dict[str, FloatArray]
+Curves = dict[Guide, FloatArray]
 
 
 class Overlays:
@@ -33,7 +34,7 @@ class Overlays:
         if self._known.independent and np.ndim(at["time"]):
             rise = self._known.slope * at["time"]
             if rise[0] < 0.3:
-                curves["initial rise"] = rise
+                curves[Guide("initial rise", ":", True)] = rise
         return curves
 
     def amplitude(self, at: dict[str, Any]) -> Curves:
@@ -50,7 +51,7 @@ class Overlays:
             return {}
         early, curves = 1e-4, {}
         if at["time"].min() < 1:
-            curves["$2.85/t$"] = analytic.half_width(early) * early / at["time"]
+            curves[Guide("$2.85/t$", ":", True)] = analytic.half_width(early) * early / at["time"]
         if at["u"] == 0 and at["time"].max() <= 100:  # beyond, the ripples take long to search
             curves[INFINITE] = analytic.half_width(at["time"])
         return curves
@@ -59,7 +60,7 @@ class Overlays:
         arguments = at["detuning"], at["frequency"], at["broadening"]
         if at["u"] == 0 and self._gas:
             return {self._exact: self._gas.spectrum(*arguments)}
-        return {"CPA": analytic.cpa(at["u"], *arguments).real} if self._is_thesis else {}
+        return {_CPA: analytic.cpa(at["u"], *arguments).real} if self._is_thesis else {}
 
     def moments(self, at: dict[str, Any]) -> Curves:
         if at["u"] or not self._finite or np.ndim(at["power"]) or at["power"] < -2:

@@ -15,7 +15,6 @@ from frozengas.plots.chart import PART, Chart, Layout
 from frozengas.plots.labels import Ruler, setting
 
 _OVERLAY_DASHES = ("-", "--", "-.", ":")
-_LIMITS = ("initial rise", "$2.85/t$")
 _THEORY_POINTS = 400
 
 
@@ -53,11 +52,8 @@ class Painter:
             names = (self._named(shared) * is_top, self._named(own) * (not is_overlaid))
             if not ax.get_title():
                 ax.set_title("\n".join(filter(None, names)), fontsize="medium")
-        y = (
-            Ruler.of(layout.series, self._scales)
-            if layout.is_map and layout.series
-            else chart.ruler
-        )
+        mapped = layout.series if layout.is_map else None
+        y = Ruler.of(mapped, self._scales) if mapped else chart.ruler
         used, across = axes[: len(layout.panels)], columns or 1
         for number, ax in enumerate(used):
             is_last = number == len(used) - 1
@@ -119,11 +115,10 @@ class Painter:
         elif axis not in ("radius", "power"):
             x = np.linspace(x.min(), x.max(), np.clip(len(x), _THEORY_POINTS, 4 * _THEORY_POINTS))
         at = {name: chart.axes[name][place] for name, place in places.items()} | {axis: x}
-        for label, y in self._theory(at).items():
-            if label in _LIMITS and label in drawn:
+        for (label, dashes, is_shared), y in self._theory(at).items():
+            if is_shared and label in drawn:
                 continue
             drawn.add(label)
-            dashes = ":" if label in _LIMITS else "-." if label == "CPA" else "--"
             look: dict[str, Any] = {"color": "black", "lw": 0.8, "ls": dashes, "label": label}
             # As a plain artist it leaves the limits to the data.
             ax.add_artist(Line2D(x * self._x.factor, y * chart.ruler.factor, zorder=3, **look))
@@ -140,14 +135,13 @@ class Painter:
         )
         known = chart.mean[np.isfinite(chart.mean)] * chart.ruler.factor
         low, high = (known.min(), known.max()) if known.size else (0.0, 1.0)
-        is_signed = low < -0.1 * high
+        if is_signed := low < -0.1 * high:
+            low, high = -max(-low, high), max(-low, high)
         ax.pcolormesh(
             _cell_edges(x) * self._x.factor,
             _cell_edges(y) * Ruler.of(layout.series, self._scales).factor,
             values[np.ix_(up, across)],
-            norm=Normalize(-max(-low, high), max(-low, high))
-            if is_signed
-            else Normalize(low, high),
+            norm=Normalize(low, high),
             cmap="RdBu_r" if is_signed else "viridis",
             rasterized=True,
         )

@@ -15,8 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.errors import InputError
-from frozengas.output.files import check_output, write_output
+from frozengas.output.files import check_image, write_output
 
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288")
 """Okabe and Ito's, and Tol's indigo for their faint yellow. Black is kept for theory."""
@@ -106,13 +105,6 @@ def entitle(figure: Figure, title: str) -> None:
     """As plain text. Matplotlib's own wrapping would read dollar signs as mathematics."""
     lines = textwrap.fill(title, int(12.5 * figure.get_figwidth()), max_lines=3, placeholder=" …")
     figure.suptitle("", fontsize="medium").update(plain(lines))
-
-
-def check_image(path: Path, overwrite: bool = False) -> None:
-    """Raise `InputError` if `save` would, so that it can be known before any work."""
-    check_output(path, overwrite)
-    if path.suffix.lower() not in _METADATA:
-        raise InputError(f"{path}: the name of an image must end in .png, .pdf or .svg.")
 
 
 def save(figure: Figure, path: Path, overwrite: bool = False) -> None:

@@ -47,16 +47,9 @@ def check(result: Result) -> Iterator[Comparison | str]:
     collisions = points.along("time")[..., None] * analytic.collision_rate(known.form, densities)
     expected, slope = -np.expm1(-collisions) @ weights, collisions * np.exp(-collisions) @ weights
     best = int(slope.argmax())
-    yield Comparison(
-        "collision rate, u = 0",
-        points,
-        points.take("signal"),
-        points.error("signal"),
-        expected,
-        allowance(job) + mean_tolerance(result),
-        *span(job),
-        focus=Focus((0, 0, best), float(slope.flat[best])),
-    )
+    name, focus = "collision rate, u = 0", Focus((0, 0, best), float(slope.flat[best]))
+    allowed = allowance(job) + mean_tolerance(result)
+    yield Comparison(name, *points.measured("signal"), expected, allowed, *span(job), focus=focus)
     yield (
         f"Isolated collisions give the signal 1 − exp(−Γt), with Γ = "
         f"{analytic.collision_rate(known.form):.4f} v at the peak density. The limit includes "

@@ -25,15 +25,9 @@ def within(
     off, most = (np.broadcast_to(np.asarray(x, float), points.shape) for x in (deviation, limit))
     mask = _mask(points, chosen)
     worst = _largest(np.abs(off) / most, mask)
-    return Verdict(
-        name,
-        int(mask.sum()),
-        float(off[worst]),
-        float(most[worst]),
-        points.place(worst) if abs(off[worst]) > 1e-3 * most[worst] else "",
-        failed=not abs(off[worst]) <= most[worst],
-        theory=theory,
-    )
+    size, allowed = float(off[worst]), float(most[worst])
+    place, failed = points.place(worst) * (abs(size) > 1e-3 * allowed), not abs(size) <= allowed
+    return Verdict(name, int(mask.sum()), size, allowed, place, failed=failed, theory=theory)
 
 
 def outside(values: FloatArray, low: FloatArray | float, high: FloatArray | float) -> FloatArray:
@@ -90,16 +84,9 @@ class Comparison:
         else:  # no point is suspect, so show the one that is farthest out
             unit = self.allowance + 6 * self.error
             worst = _largest(np.abs(deviation) / unit, mask)
-        return Verdict(
-            self.name,
-            int(mask.sum()),
-            float(deviation[worst]),
-            self._limit(worst, 1 if deviation[worst] > 0 else -1, level),
-            self.points.place(worst),
-            float(self.error[worst]),
-            failed,
-            self.theory,
-        )
+        size, error, place = float(deviation[worst]), self.error[worst], self.points.place(worst)
+        limit = self._limit(worst, 1 if size > 0 else -1, level)
+        return Verdict(self.name, int(mask.sum()), size, limit, place, error, failed, self.theory)
 
     def resolution(self, level: float) -> float:
         """The relative error in the coupling that would take the focus 2σ past its limit."""

@@ -43,11 +43,11 @@ def _against(
     chosen: NDArray[np.bool_] | None = None,
 ) -> Verdict | Comparison:
     """The signal, which has a scatter only if the initial spins are drawn."""
-    mean = points.take("signal")
     if is_random(known.job):
-        error = points.error("signal")
-        return Comparison(name, points, mean, error, expected, allowance, chosen=chosen)
-    return within(name, points, mean - expected, allowance, theory=True, chosen=chosen)
+        return Comparison(name, *points.measured("signal"), expected, allowance, chosen=chosen)
+    return within(
+        name, points, points.take("signal") - expected, allowance, theory=True, chosen=chosen
+    )
 
 
 def _signal(result: Result, known: Theory) -> Verdict | Comparison:

@@ -67,13 +67,10 @@ def _compare(
     """`unit` is the scale of the values."""
     last = points.along(list(points.indices)[-1])
     fine, coarse = (theory(gas, points.along("detuning"), last) for gas in known.gases)
-    allowance = quadrature_error(fine, coarse, points) + np.asarray(unit) * mean_tolerance(
-        points.result
-    )
+    rounding = np.asarray(unit) * mean_tolerance(points.result)
+    allowance = quadrature_error(fine, coarse, points) + rounding
     where = ", u = 0" * (not known.job.u[known.exact].any())
-    return Comparison(
-        f"exact {label}{where}", points, points.take(name), points.error(name), fine, allowance
-    )
+    return Comparison(f"exact {label}{where}", *points.measured(name), fine, allowance)
 
 
 def _dynamics(result: Result, known: Theory) -> Iterator[Comparison | str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from frozengas.analysis.stored import radial_bins
 from frozengas.engine.spec import is_exact, is_moving
 from frozengas.result import Result
 from frozengas.validation.allowances import moment_unit, span, tolerance
@@ -50,12 +51,8 @@ def _signal(result: Result) -> Iterator[Verdict]:
     # Without exchange, every step changes the number of s′ atoms by one, which makes ±Δ alike.
     gaps = np.abs(result.detuning[:, None] + result.detuning)
     mirrored = (result.detuning > 0) & (gaps.min(axis=1) <= 1e-14 * np.abs(result.detuning).max())
-    if (
-        mirrored.any()
-        and (result.u == 0).any()
-        and is_exact(job)
-        and not (job.interaction.w or job.pulse or is_moving(job))
-    ):
+    is_plain = is_exact(job) and not (job.interaction.w or job.pulse or is_moving(job))
+    if is_plain and mirrored.any() and (result.u == 0).any():
         above = Points.of(result, "signal", u=result.u == 0, detuning=mirrored)
         below = Points.of(result, "signal", u=result.u == 0, detuning=gaps.argmin(axis=1)[mirrored])
         off = above.take("signal") - below.take("signal")
@@ -98,8 +95,7 @@ def _moments(result: Result) -> Iterator[Verdict]:
             high[:, :, k] = np.minimum(high[:, :, k], bound)
     yield within("moments obey Hölder's inequality", points, outside(moment, low, high), limit)
     if "radial_signal" in result:
-        ends = result.radial_inside[:, :, None], result.radial_beyond[:, :, None]
-        bins = np.concatenate([ends[0], result.radial_signal, ends[1]], axis=2).clip(0)
+        bins = radial_bins(result).clip(0)
         edges = np.concatenate([[0], result.radius_edges, [np.inf]]).clip(1e-12, 1e12)
         weights = edges ** result.power[:, None]
         least = np.minimum(weights[:, :-1], weights[:, 1:]) @ (bins - tiny).clip(0)

@@ -36,6 +36,10 @@ class Points:
         """The standard errors. One realization has none, but its scatter is rightly taken as 0."""
         return np.nan_to_num(self.take(f"{name}_error"))
 
+    def measured(self, name: str) -> tuple["Points", FloatArray, FloatArray]:
+        """What a `Comparison` takes of an array."""
+        return self, self.take(name), self.error(name)
+
     def place(self, index: tuple[int, ...]) -> str:
         """Such as "u=0 Δ=2 t=0.35", in units of v. An axis with one value is left out."""
         return " ".join(

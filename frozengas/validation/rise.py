@@ -52,16 +52,9 @@ def check(result: Result) -> Iterator[Comparison | str]:
         return
     fine, coarse = (known.signal(gas, detuning, time) for gas in known.gases)
     allowance = quadrature_error(fine, coarse, points) + mean_tolerance(result)
-    yield Comparison(
-        "initial rise",
-        points,
-        points.take("signal"),
-        points.error("signal"),
-        fine,
-        allowance + fine * rise_bound(rivalry, detuning, time),
-        *span(job),
-        chosen=early,
-    )
+    allowance = allowance + fine * rise_bound(rivalry, detuning, time)
+    measured = points.measured("signal")
+    yield Comparison("initial rise", *measured, fine, allowance, *span(job), chosen=early)
     yield (
         f"The signal must start with the slope {known.slope:.4f} v. The initial rise is compared "
         "with that of isolated pairs, and its limit includes what third atoms can change."

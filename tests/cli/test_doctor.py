@@ -7,7 +7,6 @@ import socket
 import pytest
 
 from frozengas.cli import doctor
-from frozengas.cli.rank_survey import survey
 
 
 def rows(printed):
@@ -55,7 +54,7 @@ def test_it_works_without_mpi(cli):
 )
 def test_each_mismatch_gives_its_one_warning(change, warning):
     sound = {"cpu": "x86_64", "vectors": ("AVX2",), "blas_threads": 1, "is_compiled": True}
-    first = dataclasses.replace(survey(), host="a", processors=frozenset({0}), **sound)
+    first = dataclasses.replace(doctor.survey(), host="a", processors=frozenset({0}), **sound)
     second = dataclasses.replace(first, processors=frozenset({1, 2, 3}))
     found = list(
         doctor.warnings([first, second, dataclasses.replace(first, **{"host": "b"} | change)])

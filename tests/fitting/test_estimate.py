@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -199,7 +200,8 @@ def test_narrow_table_serves_where_it_has_widths():
 
 def test_plot_shows_data_fit_and_residuals_and_keeps_text_as_text(curves):
     data, text = model(**TRUTH) + 3 * NOISE, r"$\nonsense{$ in V"
-    figure = draw(fit(curves, measured(data, 3.0), TRUTH), [text], [text], "")
+    source = replace(measured(data, 3.0), name=text, label=text)
+    figure = draw(fit(curves, source, TRUTH), [source], "")
     figure.draw_without_rendering()
     top, bottom = figure.axes
     assert (top.get_title(), top.get_ylabel()) == (text, text)

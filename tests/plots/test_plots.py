@@ -7,6 +7,7 @@ import frozengas
 from frozengas import InputError
 from frozengas.analysis.catalog import TABLES
 from frozengas.cli.commands import TABLE_NAMES
+from frozengas.output.files import check_image
 from frozengas.plots import style
 from frozengas.plots.overlays import EXACT
 
@@ -53,7 +54,7 @@ def test_the_signal_has_a_panel_for_each_u_a_line_for_each_detuning_and_error_ba
     assert np.array_equal(y, full.signal[1, 1])
     band = [c for c in axes[1].collections if isinstance(c, PolyCollection)][1]
     assert band.get_paths()[0].vertices[:, 1].max() == (full.signal + full.signal_error)[1, 1].max()
-    assert (len(lines(axes[0], EXACT)), len(lines(axes[1], EXACT))) == (2, 0)
+    assert (len(lines(axes[0], EXACT.label)), len(lines(axes[1], EXACT.label))) == (2, 0)
 
 
 def test_a_laboratory_plot_has_the_jobs_units_on_the_opposite_sides(large):
@@ -77,7 +78,7 @@ def test_the_exact_curve_of_each_kind_runs_through_the_simulation(full, kind):
         simulated = [line for line in ax.lines if line.get_linewidth() == 1.3]
         assert ax.get_xlabel()
         assert simulated
-        for line, exact in zip(simulated, lines(ax, EXACT), strict=True):
+        for line, exact in zip(simulated, lines(ax, EXACT.label), strict=True):
             x, y = line.get_xydata()[1:].T
             assert np.abs(y - np.interp(x, *exact)).mean() <= 0.13 * np.abs(y).max() + 1e-12
 
@@ -97,14 +98,14 @@ def test_each_model_gets_the_theory_that_holds_for_it(sections, slope, is_solved
     (ax,) = result.plot().axes
     rises = [y[-1] / x[-1] / (np.pi**0.5 / 2) for x, y in lines(ax, "initial rise")]
     assert rises == pytest.approx([slope] if slope else [], rel=1e-5)
-    assert bool(lines(ax, EXACT)) == is_solved
+    assert bool(lines(ax, EXACT.label)) == is_solved
     assert not lines(result.plot(theory=False).axes[0], "initial rise")
 
 
 def test_a_fixed_cloud_lies_on_its_rabi_oscillation():
     cloud = {"shape": "fixed", "positions": POSITIONS}
     result = run(1, cloud=cloud, sweep={"detuning": 1, "time": TIME})
-    ((x, y),) = lines(result.plot().axes[0], EXACT)
+    ((x, y),) = lines(result.plot().axes[0], EXACT.label)
     assert np.interp(result.time, x, y) == pytest.approx(result.signal[0, 0], abs=1e-4)
 
 
@@ -187,5 +188,5 @@ def test_the_command_needs_no_display_and_names_the_image_after_the_result(cli, 
     assert "Saved in a-lineshape.png" in done.stderr
     assert (tmp_path / "a-lineshape.png").read_bytes().startswith(b"\x89PNG")
     with pytest.raises(InputError, match=r"must end in \.png, \.pdf or \.svg"):
-        style.check_image(tmp_path / "a.bmp")
+        check_image(tmp_path / "a.bmp")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a-lineshape.png", "a.h5"]

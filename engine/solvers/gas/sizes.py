@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from frozengas.engine.errors import InputError
+from frozengas.engine.phrases import rounded_down
 from frozengas.engine.spec import Spec, shape_of, shown_time
 from frozengas.engine.units.values import ends
 
@@ -98,7 +99,7 @@ def _below(density: float) -> float:
 def _travel_of(spec: Spec) -> float:
     u, time = float(abs(spec.u).max()), float(spec.time.max())
     if not travel(u, time) <= MOST_TRAVEL:
-        longest = _rounded_down(MOST_TRAVEL / travel(u, 1))
+        longest = rounded_down(MOST_TRAVEL / travel(u, 1), 3)
         raise InputError(
             f"[sweep]: u·t = {u * time:.3g} is beyond the reach of the infinite gas, as the "
             f"excitation would outrun a box of {atoms_for(MOST_TRAVEL):,} atoms. At u = {u:.3g} "
@@ -109,18 +110,10 @@ def _travel_of(spec: Spec) -> float:
         narrowest = ends(spec.spectrum.broadening)[0]
         time = max(time, _SPECTRUM_TIME / narrowest)
         if not travel(u, time) <= MOST_TRAVEL:
-            least = _rounded_down(1.011 * travel(u, _SPECTRUM_TIME) / MOST_TRAVEL)
+            least = rounded_down(1.011 * travel(u, _SPECTRUM_TIME) / MOST_TRAVEL, 3)
             raise InputError(
                 f"spectrum.broadening: {narrowest:.3g} v is too narrow for the infinite gas at "
                 f"u = {u:.3g}, as it would show the levels of a box of "
                 f"{atoms_for(MOST_TRAVEL):,} atoms. The smallest that would do is {least:g} v."
             )
     return travel(u, time)
-
-
-def _rounded_down(value: float) -> float:
-    """To three digits."""
-    if not value > 1e-300:
-        return 0.0
-    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return math.floor(value / unit) * unit

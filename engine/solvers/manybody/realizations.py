@@ -1,7 +1,6 @@
 """The realizations of a job, one cloud at a time, with the checks on each."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from frozengas.engine.errors import RunError, naming
 from frozengas.engine.solvers.checking import require
 from frozengas.engine.solvers.contract import Batch, Plan
 from frozengas.engine.solvers.manybody.planning import plan
-from frozengas.engine.solvers.manybody.sweep import Solved, solve
+from frozengas.engine.solvers.manybody.sweep import Problem, Solved, solve
 from frozengas.engine.solvers.manybody.system import System
 from frozengas.engine.spec import Spec, model_of, shape_of
 
@@ -36,7 +35,7 @@ class ManyBodySolver:
         for realization in realizations:
             with naming(f"realization {realization}", RunError):
                 problem = self.problem(realization, slice(None))
-                solved.append(problem(*self._sweep, self._plan.method))
+                solved.append(self._evolve(problem, *self._sweep, self._plan.method))
                 differences += self._differences(realization, solved[-1])
         figures = {
             name: [size for one in solved if (size := getattr(one, name)) is not None]
@@ -45,12 +44,12 @@ class ManyBodySolver:
         signal = np.stack([one.signal for one in solved])
         return Batch({"signal": signal}, figures | {"difference": differences})
 
-    def problem(self, realization: int, order: slice | list[int]) -> Callable[..., Solved]:
-        """A function of u, Δ, the times and the method, with the atoms in the given order."""
+    def problem(self, realization: int, order: slice | list[int]) -> Problem:
+        """With the atoms in the given order."""
         sampler, system = self._sampler, self._system
         pairs = system.pairs(sampler.positions([realization])[0][order], *self._interaction)
         spins = None if system.dipoles is None else sampler.spins(realization)[order]
-        return partial(self._evolve, system.sector, system.strengths(pairs), system.start(spins))
+        return system.problem(pairs, spins)
 
     def _differences(self, realization: int, solved: Solved) -> list[float]:
         """How far the signal is from a second solution, at the points whose turn it is."""
@@ -58,7 +57,7 @@ class ManyBodySolver:
         for point in checked_points(chosen, realization, len(u) * len(detuning)):
             i, j = divmod(point, len(detuning))
             problem = self.problem(realization, self._relabeled)
-            again = problem(u[i : i + 1], detuning[j : j + 1], time, chosen.check)
+            again = self._evolve(problem, u[i : i + 1], detuning[j : j + 1], time, chosen.check)
             differences.append(float(np.abs(again.signal[0, 0] - solved.signal[i, j]).max()))
             place = f"at u = {u[i]:g} and detuning {detuning[j]:g}"
             what = f'{place}, the solvers "{chosen.method}" and "{chosen.check}" differ by'

@@ -1,11 +1,12 @@
 """The signal of one cloud at every point (u, Δ), with the checks that go with it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.errors import InputError, RunError
+from frozengas.engine.errors import RunError
 from frozengas.engine.kernels import lapack
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.solvers.checking import require
@@ -31,8 +32,8 @@ class Solved:
     tolerance: float = _ACCURACY
 
     def __post_init__(self) -> None:
-        require("The method lost accuracy: the norm drifted by", self.norm_drift, self.accuracy)
-        require("The energy over ‖H‖ drifted by", self.energy_drift or 0, self.accuracy)
+        for name, drift in ("norm", self.norm_drift), ("energy over ‖H‖", self.energy_drift or 0):
+            require(f"The method lost accuracy: the {name} drifted by", drift, self.accuracy)
 
     @property
     def accuracy(self) -> float:
@@ -49,29 +50,28 @@ class Sector:
     observable: FloatArray  # the signal of each state
 
 
+class Problem(NamedTuple):
+    """One cloud, which starts in the state numbered `start`."""
+
+    sector: Sector
+    strengths: tuple[Amplitudes, Amplitudes]
+    start: int
+
+    def hamiltonian(self, u: float, diagonal: FloatArray) -> Hamiltonian:
+        together = np.ascontiguousarray(self.strengths[0] + u * self.strengths[1])
+        return Hamiltonian(self.sector.transitions, together, diagonal)
+
+
 def solve(
-    sector: Sector,
-    strengths: tuple[Amplitudes, Amplitudes],
-    start: int,
-    u: FloatArray,
-    detuning: FloatArray,
-    time: FloatArray,
-    method: str,
+    problem: Problem, u: FloatArray, detuning: FloatArray, time: FloatArray, method: str = "lanczos"
 ) -> Solved:
-    """Evolve the state numbered `start` at every point, with J = strengths[0] + u strengths[1]."""
-    if not (len(time) and time.min() >= 0):
-        raise InputError("There must be one or more times, none negative.")
-    time, places = np.unique(time, return_inverse=True)
+    (sector, strengths, start), (time, places) = problem, np.unique(time, return_inverse=True)
     if not all(np.isfinite(part).all() for part in strengths):
         raise RunError("A coupling is not finite. Two atoms may be at the same place.")
     signal = np.empty((len(u), len(detuning), len(places)))
     worst = np.zeros(4)
     for i, j in np.ndindex(len(u), len(detuning)):
-        hamiltonian = Hamiltonian(
-            sector.transitions,
-            np.ascontiguousarray(strengths[0] + u[i] * strengths[1]),
-            detuning[j] * sector.detuned,
-        )
+        hamiltonian = problem.hamiltonian(float(u[i]), detuning[j] * sector.detuned)
         point = _solve_point(hamiltonian, sector.observable, start, time, method)
         signal[i, j] = point.signal[places]
         figures = point.norm_drift, point.energy_drift or 0.0, point.scale, point.rounding

@@ -9,7 +9,7 @@ from frozengas.engine.models.model import Model
 from frozengas.engine.solvers.manybody.counts import counts
 from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes
 from frozengas.engine.solvers.manybody.states import with_spins, without_spins
-from frozengas.engine.solvers.manybody.sweep import Sector, Solved, solve
+from frozengas.engine.solvers.manybody.sweep import Problem, Sector
 from frozengas.engine.solvers.manybody.transitions import check_indexable, tabulate
 from frozengas.engine.units.lab import COUPLING_CONSTANTS
 
@@ -40,8 +40,8 @@ class System:
             return couplings(positions, form, period, tilt)
         return separations(positions, period, tilt)
 
-    def strengths(self, pairs: FloatArray) -> tuple[Amplitudes, Amplitudes]:
-        """J = strengths[0] + u × strengths[1], between every two channels."""
+    def problem(self, pairs: FloatArray, spins: IntArray | None = None) -> Problem:
+        """Between every two channels, J is its strengths[0] + u × strengths[1]."""
         at = np.ix_(self.atom, self.atom)
         if self.dipoles is None:
             bare = pairs[at]
@@ -49,7 +49,7 @@ class System:
             tensors = _dipole_tensors(pairs)[at]
             bare = np.einsum("ipa,ijab,jqb->ipjq", self.dipoles.conj(), tensors, self.dipoles)
             bare = bare.reshape(self._fixed.shape)
-        return bare * self._fixed, bare * self._per_u
+        return Problem(self.sector, (bare * self._fixed, bare * self._per_u), self.start(spins))
 
     def weights(self, u: float) -> FloatArray:
         """g between every two channels."""
@@ -60,19 +60,6 @@ class System:
         if self.dipoles is None or spins is None:
             return self._start
         return self._start + sum(int(bit) << atom for atom, bit in enumerate(spins))
-
-    def signal(
-        self,
-        pairs: FloatArray,
-        u: FloatArray,
-        detuning: FloatArray,
-        time: FloatArray,
-        method: str = "lanczos",
-        spins: IntArray | None = None,
-    ) -> Solved:
-        return solve(
-            self.sector, self.strengths(pairs), self.start(spins), u, detuning, time, method
-        )
 
 
 def _dipole_tensors(apart: FloatArray) -> FloatArray:

@@ -24,11 +24,8 @@ def steps(
     dynamics: Dynamics, state: ComplexArray, drive: Drive, start: float, stops: FloatArray
 ) -> Iterator[tuple[float, ComplexArray]]:
     """The time and the state after each step, for one detuning. Every stop ends a step."""
-    flight, pairs, atoms = (
-        dynamics.flight,
-        dynamics.pairs,
-        np.arange(len(dynamics.flight.positions)),
-    )
+    flight, pairs = dynamics.flight, dynamics.pairs
+    atoms = np.arange(len(flight.positions))
     step, switch = 0.01, start
     longest = 1 / (abs(drive.segment.rf_frequency) or 1e-300)
     for stop in stops:

@@ -30,20 +30,11 @@ def rule(count: int) -> Rule:
     return Rule((x + 1) / 2, weights / 2, integral, coefficients, basis.astype(float))
 
 
-class Rules(NamedTuple):
-    """The rules up to NODES, for kernels: the count is the first axis, and zeros fill up."""
-
-    nodes: FloatArray
-    weights: FloatArray
-    integral: FloatArray
-    basis: FloatArray
-
-
 @functools.cache
-def rules() -> Rules:
-    tables = Rules(*(np.zeros((NODES + 1, *[NODES] * axes)) for axes in (1, 1, 2, 2)))
+def rules() -> Rule:
+    """The rules up to NODES, for kernels: the count is the first axis, and zeros fill up."""
+    tables = Rule(*(np.zeros((NODES + 1, *x.shape)) for x in rule(NODES)))
     for count in range(1, NODES + 1):
-        for name, table in tables._asdict().items():
-            values = getattr(rule(count), name)
-            table[(count, *map(slice, values.shape))] = values
+        for table, values in zip(tables, rule(count), strict=True):
+            table[count][tuple(map(slice, values.shape))] = values
     return tables

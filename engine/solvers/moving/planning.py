@@ -32,13 +32,6 @@ class Cost(NamedTuple):
     seconds: float
 
 
-class DenseCheck(NamedTuple):
-    period: int
-    """One realization in so many is checked."""
-    steps: int
-    """For so many dense steps."""
-
-
 def plan(spec: Spec) -> Plan:
     is_single, is_infinite = model_of(spec).has_amplitude, spec.cloud.is_infinite
     if is_infinite:
@@ -50,27 +43,21 @@ def plan(spec: Spec) -> Plan:
         dense = spec.points * _dense_seconds(cost.states) * 100 * (1 + ends(spec.sweep.time)[1])
         cost = cost._replace(memory=cost.memory + 600 * cost.states * cost.states, seconds=dense)
         method = "syevr"
+    check, period = "none", 1
+    if method != "syevr" and cost.checked_states <= _CHECKED_STATES:
+        seconds = checked_steps(spec) * _dense_seconds(cost.checked_states)
+        seconds += cost.seconds / spec.points
+        check, period = "syevr", min(math.ceil(seconds / (SHARE * cost.seconds)), RAREST)
     batch = 8 if cost.seconds < 0.005 else 1
-    return Plan(
-        method,
-        "syevr" if check(spec) else "none",
-        batch,
-        cost.states,
-        cost.memory + 32 * (batch + 2) * spec.points * len(spec.sweep.time),
-        cost.seconds,
-        facts={"finite_size": tube.FINITE_SIZE} if is_infinite else {},
-        span=(min(tube.WEIGHTS), max(tube.WEIGHTS)) if is_infinite else None,
-    )
+    memory = cost.memory + 32 * (batch + 2) * spec.points * len(spec.sweep.time)
+    facts = {"finite_size": tube.FINITE_SIZE} if is_infinite else {}
+    span = (min(tube.WEIGHTS), max(tube.WEIGHTS)) if is_infinite else None
+    return Plan(method, check, batch, cost.states, memory, cost.seconds, facts, span, period)
 
 
-def check(spec: Spec) -> DenseCheck | None:
-    cost = _cost(spec)
-    if spec.run.solver == "syevr" or cost.checked_states > _CHECKED_STATES:
-        return None
-    step = _dense_seconds(cost.checked_states)
-    steps = max(4, round(0.1 / step))
-    seconds = steps * step + cost.seconds / spec.points
-    return DenseCheck(min(math.ceil(seconds / (SHARE * cost.seconds)), RAREST), steps)
+def checked_steps(spec: Spec) -> int:
+    """Of the dense method, in one check."""
+    return max(4, round(0.1 / _dense_seconds(_cost(spec).checked_states)))
 
 
 def _cost(spec: Spec) -> Cost:
@@ -84,9 +71,8 @@ def _cost(spec: Spec) -> Cost:
         else:
             atoms = checked = most = spec.cloud.count + 1
         rows = atoms if u else 4
-        steps = outputs / 3 + time * (
-            2 + u * atoms / 20 + 4 * speed * (atoms if u else 1) ** (1 / 3)
-        )
+        rate = 2 + u * atoms / 20 + 4 * speed * (atoms if u else 1) ** (1 / 3)
+        steps = outputs / 3 + time * rate
         step = 1e-5 + 8e-9 * atoms * ((rows + 20) * columns + 2 * rows)
         # The matrices at the nodes, the lists of pairs, and the states with their copies.
         memory = most * ((8 * NODES + 150) * (most if u else 4) + 100 * columns + 1000)
@@ -100,9 +86,8 @@ def _cost(spec: Spec) -> Cost:
     memory = 16 * amplitudes * (40 + 3 * sector.channels) + 16 * 6 * NODES * bands * sector.states
     stages = 12 * (outputs / 4 + time * (2 + (1 + u) * math.sqrt(atoms + primed)))
     stage = 1e-4 + 1e-9 * sector.itemsize * columns * sector.states * sector.channels / 4
-    return Cost(
-        sector.states, sector.states, memory + 100 * sector.elements, values * stages * stage
-    )
+    memory += 100 * sector.elements
+    return Cost(sector.states, sector.states, memory, values * stages * stage)
 
 
 def _refuse_collisions(spec: Spec) -> None:

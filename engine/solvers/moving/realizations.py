@@ -23,7 +23,8 @@ from frozengas.engine.spec import Spec, model_of, shape_of
 class Flights:
     def __init__(self, spec: Spec, is_checked: bool = True) -> None:
         self._spec, self._segments = spec, pulses.segments(spec)
-        self._check = planning.check(spec) if is_checked else None
+        plan = planning.plan(spec)
+        self._period = plan.check_period if is_checked and plan.check != "none" else 0
         self._u, self._detuning = spec.u, spec.detuning
         self._times, self._places = np.unique(spec.time, return_inverse=True)
         self._shape, model = shape_of(spec), model_of(spec)
@@ -47,7 +48,7 @@ class Flights:
                     signal[n] += weight * (own.real if self._space else 1 - np.abs(own) ** 2)
                     amplitude[n] += weight * own
                 # Of an infinite gas, this checks the last flight, which is the smaller.
-                if self._check and realization % self._check.period == 0:
+                if self._period and realization % self._period == 0:
                     figures["difference"].append(self._difference(realization, flight, found))
         values = {"signal": signal}
         if self._space is None:
@@ -95,8 +96,7 @@ class Flights:
 
     def _difference(self, realization: int, flight: Flight, found: ComplexArray) -> float:
         """From the dense method, over a stretch that begins at one of the output times."""
-        assert self._check is not None
-        turn = realization // self._check.period
+        turn, steps = realization // self._period, planning.checked_steps(self._spec)
         i, j = point_of(turn, self._u, self._detuning)
         evolution, swept = self._evolution(realization, flight, self._u[i]), self._detuning[[j]]
         earlier = self._times[: int((0.5 + 0.618034 * turn) % 1 * len(self._times))]
@@ -104,7 +104,7 @@ class Flights:
         if len(earlier):
             start, (state, values) = float(earlier[-1]), evolution.run(state, swept, 0.0, earlier)
             difference = float(np.abs(values[:, 0] - found[i, j, : len(earlier)]).max())
-        stop, expected = evolution.dense_steps(state, swept, start, self._check.steps)
+        stop, expected = evolution.dense_steps(state, swept, start, steps)
         state = evolution.run(state, swept, start, np.array([stop]))[0]
         difference = max(difference, float(np.linalg.norm(state - expected)))
         place = f"at u = {self._u[i]:g} and detuning {swept[0]:g}"

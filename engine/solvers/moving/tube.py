@@ -12,6 +12,7 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.clouds.gas import Gas
 from frozengas.engine.errors import InputError
+from frozengas.engine.phrases import rounded_down
 from frozengas.engine.solvers.moving.flight import Flight
 from frozengas.engine.spec import Spec, shape_of, shown_time
 from frozengas.engine.streams import Streams
@@ -56,15 +57,13 @@ def check_reach(spec: Spec, u: float, time: float) -> None:
     fits, too_long = 0.0, time
     while too_long > 1.001 * fits:
         middle = (fits + too_long) / 2
-        fits, too_long = (
-            (middle, too_long) if mean_atoms(u, middle, speed) <= most else (fits, middle)
-        )
-    digit = 10.0 ** (math.floor(math.log10(fits)) - 1)
+        is_near = mean_atoms(u, middle, speed) <= most
+        fits, too_long = (middle, too_long) if is_near else (fits, middle)
     raise InputError(
         f"cloud.atoms: at u = {u:g} and speed {speed:.3g}, the infinite gas needs about "
         f"{needed:,.0f} atoms to cover the distance flown and the exchange until vt = {time:g}, "
         f"and {most:,} are within reach. The largest time that would do is "
-        f"{shown_time(spec, fits // digit * digit)}. For longer, give a number of atoms with "
+        f"{shown_time(spec, rounded_down(fits, 2))}. For longer, give a number of atoms with "
         'shape = "box".'
     )
 

@@ -17,10 +17,9 @@ from numpy.polynomial import chebyshev
 
 from frozengas.engine.arrays import ComplexArray, FloatArray, IntArray
 from frozengas.engine.kernels import lapack
-from frozengas.engine.pulses import Segment
 from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, superpose, turn
 from frozengas.engine.solvers.pulsed.schedule import ORDERS, legendre_series, own_range, steepness
-from frozengas.engine.solvers.pulsed.stepper import Measure, Stepper
+from frozengas.engine.solvers.pulsed.stepper import Stepper, Varying
 
 TOLERANCE = 3e-6  # on an estimate of the error of the state, which errs on the safe side
 _SMALL = 0.01  # the share of the tolerance for each term that is left out
@@ -40,13 +39,9 @@ class Dense(Stepper):
     """`matrix` is H, and `detuned` the diagonal of D."""
 
     def __init__(
-        self,
-        matrix: Amplitudes,
-        detuned: FloatArray,
-        diagonalize: Diagonalize = lapack.eigh,
-        tolerance: float = TOLERANCE,
+        self, matrix: Amplitudes, detuned: FloatArray, diagonalize: Diagonalize = lapack.eigh
     ) -> None:
-        self._detuned, self._tolerance = detuned, tolerance
+        self._detuned = detuned
 
         @functools.lru_cache(3)  # the pulses of a Ramsey sequence are the same at every point
         def eigenstates(detuning: float) -> tuple[FloatArray, Amplitudes]:
@@ -60,21 +55,13 @@ class Dense(Stepper):
         levels, vectors = self._eigenstates(detuning)
         return turn(levels, vectors, superpose(vectors.conj().T, state[:, None]), time)
 
-    def vary(
-        self,
-        segment: Segment,
-        swept: float,
-        state: ComplexArray,
-        time: FloatArray,
-        measure: Measure,
-        share: float,
-    ) -> tuple[FloatArray, ComplexArray]:
+    def vary(self, leg: Varying, state: ComplexArray) -> tuple[FloatArray, ComplexArray]:
         size = float(np.abs(self._detuned).max())
-        steps = _Steps(segment, swept, self._node, size, share * self._tolerance)
-        now, found = segment.start, []
-        for goal in time:
+        steps = _Steps(leg, self._node, size, leg.share * TOLERANCE)
+        now, found = leg.segment.start, []
+        for goal in leg.time:
             now, state = steps.advance(now, float(goal), state)
-            found.append(measure(state[:, None]))
+            found.append(leg.measure(state[:, None]))
         return np.hstack(found), state
 
     def _node(self, detuning: float) -> Node:
@@ -86,13 +73,9 @@ class _Steps:
     """The steps through one segment. `size` is ‖D‖."""
 
     def __init__(
-        self,
-        segment: Segment,
-        swept: float,
-        node: Callable[[float], Node],
-        size: float,
-        tolerance: float,
+        self, leg: Varying, node: Callable[[float], Node], size: float, tolerance: float
     ) -> None:
+        segment, swept = leg.segment, leg.swept
         self._segment, self._swept, self._size = segment, swept, size
         low, high = own_range(segment)
         self._center = (low + high) / 2 + segment.is_swept * swept

@@ -13,12 +13,11 @@ from dataclasses import replace
 import numpy as np
 
 from frozengas.engine.arrays import ComplexArray, FloatArray
-from frozengas.engine.pulses import Segment
 from frozengas.engine.solvers.manybody import propagation
 from frozengas.engine.solvers.manybody.hamiltonian import Hamiltonian, multiply
 from frozengas.engine.solvers.pulsed.dense import Dense
 from frozengas.engine.solvers.pulsed.schedule import legendre_series, steepness
-from frozengas.engine.solvers.pulsed.stepper import Measure, Stepper
+from frozengas.engine.solvers.pulsed.stepper import Stepper, Varying
 
 TOLERANCE = 3e-6  # on the distance of two states; the better one is up to 7 times nearer the truth
 _MORE = 1.7
@@ -31,10 +30,8 @@ _ROUNDING = 32 * float(np.finfo(float).eps)
 class Krylov(Stepper):
     """`hamiltonian` is H + D. `Dense` gets a segment that needs over `most_steps` per time."""
 
-    def __init__(
-        self, hamiltonian: Hamiltonian, most_steps: float = math.inf, tolerance: float = TOLERANCE
-    ) -> None:
-        self._hamiltonian, self._most_steps, self._tolerance = hamiltonian, most_steps, tolerance
+    def __init__(self, hamiltonian: Hamiltonian, most_steps: float = math.inf) -> None:
+        self._hamiltonian, self._most_steps = hamiltonian, most_steps
         self._detuned = hamiltonian.diagonal
         self._operands = hamiltonian.operands(np.empty(0, complex))[:-1]
         self._norm = hamiltonian.norm_bound()
@@ -47,22 +44,14 @@ class Krylov(Stepper):
         is_real = np.isrealobj(hamiltonian.strengths) and not state.imag.any()
         return propagation.evolve(hamiltonian, state.real.copy() if is_real else state, time)
 
-    def vary(
-        self,
-        segment: Segment,
-        swept: float,
-        state: ComplexArray,
-        time: FloatArray,
-        measure: Measure,
-        share: float,
-    ) -> tuple[FloatArray, ComplexArray]:
-        duration = segment.stop - segment.start
-        tolerance = share * self._tolerance + _ROUNDING * self._norm * duration
+    def vary(self, leg: Varying, state: ComplexArray) -> tuple[FloatArray, ComplexArray]:
+        segment, duration = leg.segment, leg.segment.stop - leg.segment.start
+        tolerance = leg.share * TOLERANCE + _ROUNDING * self._norm * duration
         rate = max(abs(segment.rf_frequency), math.sqrt(steepness(segment, 1)), 1)
         first = steps = math.ceil(2 * rate * duration) + 2
         earlier = None
         while steps <= max(self._most_steps * duration, 8 * first):
-            found, last = self._solve(segment, swept, state, time, measure, steps, tolerance)
+            found, last = self._solve(leg, state, steps, tolerance)
             if earlier is not None:
                 apart = max(np.abs(found - earlier[0]).max(), np.linalg.norm(last - earlier[1]))
                 if apart <= tolerance:
@@ -72,23 +61,15 @@ class Krylov(Stepper):
             while math.gcd(steps, fewer) > 1:
                 steps += 1
         matrix = replace(self._hamiltonian, diagonal=0 * self._detuned).dense()
-        return Dense(matrix, self._detuned).vary(segment, swept, state, time, measure, share)
+        return Dense(matrix, self._detuned).vary(leg, state)
 
     def _solve(
-        self,
-        segment: Segment,
-        swept: float,
-        state: ComplexArray,
-        time: FloatArray,
-        measure: Measure,
-        steps: int,
-        tolerance: float,
+        self, leg: Varying, state: ComplexArray, steps: int, tolerance: float
     ) -> tuple[FloatArray, ComplexArray]:
         """In so many equal steps. A time between two of them is reached by a step aside."""
-        length, allowed = (
-            (segment.stop - segment.start) / steps,
-            _IN_EXPONENTIALS * tolerance / steps,
-        )
+        segment, swept, time, measure, _ = leg
+        length = (segment.stop - segment.start) / steps
+        allowed = _IN_EXPONENTIALS * tolerance / steps
         starts = segment.start + length * np.arange(steps)
         firsts = np.append(np.searchsorted(time[:-1], starts), len(time) - 1)
         rows, self._needed = np.empty((_MOST_VECTORS + 1, len(state)), complex), 1
@@ -101,10 +82,8 @@ class Krylov(Stepper):
         found = []
         for i, series in enumerate(legendre_series(segment, swept, starts, length)):
             for rest in time[firsts[i] : firsts[i + 1]] - starts[i]:
-                aside = step(
-                    state, legendre_series(segment, swept, starts[i : i + 1], rest)[0], rest
-                )
-                found.append(measure(aside[:, None]))
+                (aside,) = legendre_series(segment, swept, starts[i : i + 1], rest)
+                found.append(measure(step(state, aside, rest)[:, None]))
             state = step(state, series, length)
         return np.hstack([*found, measure(state[:, None])]), state
 

@@ -1,13 +1,10 @@
 """The signal of one cloud of a many-body model under pulses, at every point (u, Δ)."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from frozengas.engine.arrays import ComplexArray, FloatArray
 from frozengas.engine.pulses import Segment
-from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian
-from frozengas.engine.solvers.manybody.sweep import Sector, Solved, rounding_error
+from frozengas.engine.solvers.manybody.sweep import Problem, Solved, rounding_error
 from frozengas.engine.solvers.pulsed.dense import Dense
 from frozengas.engine.solvers.pulsed.krylov import Krylov
 from frozengas.engine.solvers.pulsed.planning import ACCURACY
@@ -18,9 +15,7 @@ from frozengas.engine.solvers.pulsed.stepper import Stepper
 def solve(
     segments: list[Segment],
     most_steps: float,
-    sector: Sector,
-    strengths: tuple[Amplitudes, Amplitudes],
-    start: int,
+    problem: Problem,
     u: FloatArray,
     detuning: FloatArray,
     time: FloatArray,
@@ -32,6 +27,7 @@ def solve(
         parts = states.real, states.imag
         return np.asarray(sum(np.einsum("qs,st,st->qt", weights, x, x) for x in parts))
 
+    sector, _, start = problem
     schedule, weights = Schedule.of(segments, time), np.ones((2, len(sector.detuned)))
     weights[1] = sector.observable
     state = np.eye(1, len(sector.detuned), start, complex)[0]
@@ -39,13 +35,12 @@ def solve(
     detuned = sector.detuned - (sector.detuned.min() + sector.detuned.max()) / 2
     found, scale = np.empty((len(u), len(detuning), 2, len(time))), 0.0
     for i in range(len(u)):
-        together = np.ascontiguousarray(strengths[0] + u[i] * strengths[1])
-        hamiltonian = Hamiltonian(sector.transitions, together, detuned)
+        hamiltonian = problem.hamiltonian(u[i], detuned)
         scale = max(hamiltonian.norm_bound(), scale)
         rounding = rounding_error(scale, float(schedule.time[-1]))
         stepper: Stepper
         if method == "syevr":
-            stepper = Dense(replace(hamiltonian, diagonal=0 * detuned).dense(), detuned)
+            stepper = Dense(problem.hamiltonian(u[i], 0 * detuned).dense(), detuned)
         else:
             stepper = Krylov(hamiltonian, most_steps)
         found[i] = [stepper.follow(schedule, float(x), state, measure) for x in detuning]

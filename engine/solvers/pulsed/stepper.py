@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,17 @@ from frozengas.engine.solvers.pulsed.schedule import Schedule
 
 Measure = Callable[[ComplexArray], FloatArray]
 """From states, with the axes (state, time), to what is kept of them: (quantity, time)."""
+
+
+class Varying(NamedTuple):
+    """A segment with a ramp or rf, at one swept detuning. The last `time` ends it."""
+
+    segment: Segment
+    swept: float
+    time: FloatArray
+    measure: Measure
+    share: float
+    """Of the error that is allowed."""
 
 
 class Stepper(ABC):
@@ -23,19 +35,8 @@ class Stepper(ABC):
         """Yield the state after these increasing times at a constant Δ, some columns at a time."""
 
     @abstractmethod
-    def vary(
-        self,
-        segment: Segment,
-        swept: float,
-        state: ComplexArray,
-        time: FloatArray,
-        measure: Measure,
-        share: float,
-    ) -> tuple[FloatArray, ComplexArray]:
-        """What is measured at each time, and the last state. The last time ends the segment.
-
-        The segment may make this share of the error that is allowed.
-        """
+    def vary(self, leg: Varying, state: ComplexArray) -> tuple[FloatArray, ComplexArray]:
+        """What is measured at each time, and the last state."""
 
     def follow(
         self, schedule: Schedule, swept: float, state: ComplexArray, measure: Measure
@@ -53,6 +54,6 @@ class Stepper(ABC):
                 measured = np.hstack(parts)
             else:
                 share = 1 / len(schedule.varying)
-                measured, state = self.vary(segment, swept, state, time, measure, share)
+                measured, state = self.vary(Varying(segment, swept, time, measure, share), state)
             found.append(measured[:, : len(own)])
         return np.hstack(found)[:, schedule.places]

@@ -41,22 +41,16 @@ class Problem:
 
     @classmethod
     def of(cls, spec: Spec) -> "Problem":
-        cloud, axes = shape_of(spec), coordinates(spec)
+        cloud = shape_of(spec)
         return cls(
             spec.cloud.count,
             spec.interaction.form,
             cloud.period,
-            spec.u,
-            spec.detuning,
-            spec.time,
-            spec.run.solver,
-            frequency=axes.get("frequency"),
-            broadening=axes.get("broadening"),
-            power=axes.get("power"),
-            radius_edges=axes.get("radius_edges"),
+            solver=spec.run.solver,
             closest=cloud.spacing,
             density=cloud.crowding,
             tilt=spec.interaction.tilt,
+            **{name: grid for name, grid in coordinates(spec).items() if name != "radius"},
         )
 
     @property

@@ -25,11 +25,5 @@ def _build(spec: Spec) -> Solve:
     return Realizations(spec).solve
 
 
-SOLVER = Solver(
-    ("wigner",),
-    Need.MANY_BODY | Need.INFINITE | Need.PULSE,
-    _plan,
-    _build,
-    approximation=notice,
-    settings={"cluster": default_cluster},
-)
+_OFFERS = Need.MANY_BODY | Need.INFINITE | Need.PULSE
+SOLVER = Solver(("wigner",), _OFFERS, _plan, _build, notice, {"cluster": default_cluster})

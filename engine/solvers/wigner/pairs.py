@@ -17,9 +17,8 @@ def pair_couplings(
         if has_doublets:
             found = _tensors(separations(positions, period, interaction.tilt))
         else:
-            found = couplings(positions, interaction.form, period, interaction.tilt)[
-                :, None, :, None
-            ]
+            plain = couplings(positions, interaction.form, period, interaction.tilt)
+            found = plain[:, None, :, None]
     if not np.isfinite(found.sum()):
         raise RunError("A coupling is not finite. Two atoms may be at the same place.")
     return np.ascontiguousarray(found)

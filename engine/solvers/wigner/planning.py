@@ -82,25 +82,15 @@ def plan(spec: Spec) -> Plan:
     sectors = _sector_sizes(model, largest)
     groups = math.ceil(total / largest)
     states, elements = groups * sectors.sum(), groups * (sectors**2).sum()
-    points, times = len(spec.sweep.u) * len(spec.sweep.detuning), len(spec.sweep.time)
+    points, times = spec.points, len(spec.sweep.time)
     facts: dict[str, str | float] = {}
     if spec.cloud.is_infinite:
         facts["boxes"] = f"{atoms}{f' + {primed}' * bool(primed)} atoms"
         facts["finite_size"] = float(f"{_deficit(spec) / total:.2g}")
-    return Plan(
-        "cluster Wigner",
-        "none",
-        batch=1,
-        dimension=float(sectors.sum()),
-        memory=16 * rows**2
-        + 48 * total**2
-        + 120 * elements
-        + 2000 * states
-        + (16 * points + 400) * times,
-        work=points * (4 * steps * rows**2 + 8 * elements + 30 * largest * steps * states + 2e4),
-        facts=facts,
-        span=_SPAN,
-    )
+    memory = 16 * rows**2 + 48 * total**2 + 120 * elements + 2000 * states
+    memory += (16 * points + 400) * times
+    work = points * (4 * steps * rows**2 + 8 * elements + 30 * largest * steps * states + 2e4)
+    return Plan("cluster Wigner", "none", 1, float(sectors.sum()), memory, work, facts, _SPAN)
 
 
 def _atoms_within(model: Model, states: int) -> int:

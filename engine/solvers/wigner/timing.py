@@ -54,7 +54,6 @@ def steps_through(
     angles = np.zeros((len(lengths), 2))
     if swing:
         since = np.concatenate([[0], np.cumsum(np.repeat(lengths / 2, 2))])
-        angles = np.diff(segment.phase(segment.start + since, swept) - middle * since).reshape(
-            -1, 2
-        )
+        phase = segment.phase(segment.start + since, swept) - middle * since
+        angles = np.diff(phase).reshape(-1, 2)
     return float(middle), Steps(lengths, angles, records)

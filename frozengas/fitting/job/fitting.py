@@ -3,8 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from frozengas.analysis.description import describe_physics
 from frozengas.engine.datafiles.measurement import Measurement
@@ -21,7 +20,7 @@ from frozengas.fitting.job.descent import NAMES
 from frozengas.fitting.job.experiment import Experiment, Setting
 from frozengas.fitting.job.stages import Stages
 from frozengas.fitting.options import Fixes, parse_fixed, parsed
-from frozengas.fitting.report import Report, Source
+from frozengas.fitting.report import Report
 from frozengas.fitting.runs import Runs
 
 
@@ -30,36 +29,30 @@ class JobFit:
     """All that a fit needs, checked. Calling it carries the fit out."""
 
     experiment: Experiment
-    names: Sequence[str]
     measurements: Sequence[Measurement]
     fixed: Mapping[str, float]
 
     @classmethod
     def of(
-        cls,
-        job: Job,
-        names: Sequence[str],
-        measurements: Sequence[Measurement],
-        at: Sequence[Any],
-        fixes: Fixes,
-    ) -> "JobFit":
-        settings = _settings(at, names, measurements)
+        cls, job: Job, measurements: Sequence[Measurement], at: Sequence[Any], fixes: Fixes
+    ) -> Self:
+        settings, files = _settings(at, measurements), len(measurements)
         unchecked = dict.fromkeys(("shift", "broadening"), lambda _: 0.0)
         if "u" in (fixed := parse_fixed(fixes, unchecked)):
             job = job.updated({"sweep.u": fixed["u"]})
         experiment = Experiment(job, measurements, settings)
         fixed = _fixed(fixes, experiment)
         free = [name for name in (*NAMES, *line_names(0)) if name not in fixed]
-        for name, measurement in zip(names, measurements, strict=True):
-            with naming(Path(name)):
+        for measurement in measurements:
+            with naming(measurement.name):
                 # Among several files, one need only tell its own offset and scale.
-                check_data(measurement, [x for x in free if len(names) == 1 or x not in NAMES])
-        rows, count = sum(len(m.x) for m in measurements), len(free) + 2 * (len(names) - 1)
-        if len(names) > 1 and rows <= count:
+                check_data(measurement, [x for x in free if files == 1 or x not in NAMES])
+        rows, count = sum(len(m.x) for m in measurements), len(free) + 2 * (files - 1)
+        if files > 1 and rows <= count:
             raise InputError(
                 f"{rows} rows are too few for {count} parameters. Fix some with --fix."
             )
-        return cls(experiment, names, measurements, fixed)
+        return cls(experiment, measurements, fixed)
 
     def __call__(self, runs: Runs) -> Report:
         experiment = self.experiment
@@ -73,10 +66,7 @@ class JobFit:
             cautions.append(f"The table could go no higher. {stages.refusal}")
         return Report(
             found,
-            [
-                Source(name, measurement.label or "signal", len(measurement.x))
-                for name, measurement in zip(self.names, self.measurements, strict=True)
-            ],
+            self.measurements,
             remarks=self._remarks(job, found, stages.results[0].realizations),
             cautions=cautions,
             notes=remarks.about_model(job),
@@ -86,8 +76,9 @@ class JobFit:
 
     def _remarks(self, job: Job, found: Fit, realizations: int) -> list[str]:
         experiment, lines = self.experiment, []
-        for file, (name, course) in enumerate(zip(self.names, experiment.courses, strict=True)):
-            label = f"File {file + 1}, {name}," if len(self.names) > 1 else "The signal"
+        for file, course in enumerate(courses := experiment.courses):
+            name = self.measurements[file].name
+            label = f"File {file + 1}, {name}," if len(courses) > 1 else "The signal"
             held = course.held[0].shown(course.held[1])
             lines.append(f"{label} is against {course.abscissa.name}, at {held}.")
         runs = f"; {counted(realizations, 'realization')}" * is_random(job)
@@ -99,30 +90,23 @@ class JobFit:
             ratio = found.estimates["density"].value / experiment.guess
             lines.append(f"It means a lattice spacing of {spacing / ratio ** (1 / 3):.4g} µm.")
         if job.cloud.exclusion and job.scales:
-            lines.append(
-                f"The exclusion radius is {job.cloud.exclusion * job.scales.length:.3g} µm at this "
-                "density."
-                + " It has no unit in the job, and so follows the density."
-                * (
-                    job.cloud.exclusion == experiment.job.cloud.exclusion
-                    and "density" in found.free
-                )
-            )
+            radius = job.cloud.exclusion * job.scales.length
+            lines.append(f"The exclusion radius is {radius:.3g} µm at this density.")
+            if job.cloud.exclusion == experiment.job.cloud.exclusion and "density" in found.free:
+                lines[-1] += " It has no unit in the job, and so follows the density."
         return lines
 
 
-def _settings(
-    at: Sequence[Any], names: Sequence[str], measurements: Sequence[Measurement]
-) -> list[Setting | None]:
+def _settings(at: Sequence[Any], measurements: Sequence[Measurement]) -> list[Setting | None]:
     """One for each file. A single one serves them all."""
-    if len(at) not in (0, 1, len(names)):
+    if len(at) not in (0, 1, files := len(measurements)):
         raise InputError(
-            f"--at: {len(at)} values for {counted(len(names), 'file')}. Give one for each, in the "
+            f"--at: {len(at)} values for {counted(files, 'file')}. Give one for each, in the "
             "order of the files."
         )
     settings: list[Setting | None] = []
-    for text, name, measurement in zip([*at] * len(names), names, measurements, strict=False):
-        place = f"--at {quoted(str(text))}"
+    for text, measurement in zip([*at] * files, measurements, strict=False):
+        place, name = f"--at {quoted(str(text))}", measurement.name
         kind, value = parsed(place, text, lab.abscissa)
         if (kind == TIME.name) == (measurement.against == TIME.name):
             wanted = "field or detuning" if kind == TIME.name else "time"
@@ -132,7 +116,7 @@ def _settings(
         if kind == TIME.name:
             parsed(place, value, values.positive)
         settings.append((ABSCISSAS[kind], value))
-    return settings or [None] * len(names)
+    return settings or [None] * files
 
 
 def _fixed(fixes: Fixes, experiment: Experiment) -> dict[str, float]:

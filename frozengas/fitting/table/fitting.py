@@ -1,13 +1,14 @@
 """A fit to one table, from the measurement to the report."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from frozengas import api
 from frozengas.analysis.description import describe_job
 from frozengas.bundled import bundled_jobs
+from frozengas.engine.console import say
 from frozengas.engine.datafiles.measurement import Measurement
 from frozengas.engine.errors import InputError, naming
 from frozengas.engine.job.job import Job
@@ -17,10 +18,9 @@ from frozengas.engine.units.lab import density_from_v
 from frozengas.fitting import remarks
 from frozengas.fitting.estimate import Estimate, fit
 from frozengas.fitting.options import Fixes, parse_fixed
-from frozengas.fitting.report import Report, Source
+from frozengas.fitting.report import Report
 from frozengas.fitting.runs import Cores, Runs, place
 from frozengas.fitting.table.observables import Observable
-from frozengas.output.console import say
 from frozengas.result import Result
 
 _DEFAULT = (
@@ -28,12 +28,8 @@ _DEFAULT = (
 )
 
 
-@dataclass(frozen=True)
-class GivenDipoles:
-    """μ and μ′ in e·a₀."""
-
-    mu: float
-    mu_prime: float
+Dipoles = tuple[float, float]
+"""μ and μ′ in e·a₀."""
 
 
 def default_job(observable: str) -> Job:
@@ -41,11 +37,10 @@ def default_job(observable: str) -> Job:
 
 
 def fit_table(
-    data: Path,
     measurement: Measurement,
     observable: Observable,
     result: Path | None,
-    dipoles: GivenDipoles | None,
+    dipoles: Dipoles | None,
     fixes: Fixes,
     cores: Cores,
 ) -> Report:
@@ -54,14 +49,14 @@ def fit_table(
     job = given.job if given else default_job(observable.name)
     per_v = _density_per_v(job, dipoles)
     fixed = _fixed(fixes, observable, job, per_v)
-    with naming(data):
+    with naming(measurement.name):
         observable.kind.check(measurement, fixed)
     table = given or cores.carry_out(partial(_default_table, job))
     path = result or place(job)
     say(f"Table: {describe_job(job)}; {counted(table.realizations, 'realization')}; in {path}")
     with naming(path):
         curves = observable.curves(table)
-    with naming(data):
+    with naming(measurement.name):
         found = fit(curves, [measurement], fixed)
 
     v, u = found.estimates["v"], found.estimates["u"].value
@@ -69,7 +64,7 @@ def fit_table(
     where = {"sweep.u": u, "sweep.time": v.value * float(measurement.x.max())}
     return Report(
         found,
-        [Source(data.name, observable.label(measurement), len(measurement.x))],
+        [replace(measurement, label=observable.label or measurement.label)],
         remarks=[_about_density(job, dipoles), *observable.remarks(), *[_DEFAULT] * (not given)],
         cautions=[*remarks.approximation([table], found), *_rescaled(job, density)],
         notes=remarks.about_model(job.updated(where)),
@@ -83,9 +78,9 @@ def _default_table(job: Job, runs: Runs) -> Result:
     return runs([job], "the table of the thesis's cloud")[0]
 
 
-def _density_per_v(job: Job, dipoles: GivenDipoles | None) -> float | None:
+def _density_per_v(job: Job, dipoles: Dipoles | None) -> float | None:
     if dipoles:
-        return density_from_v(1.0, dipoles.mu, dipoles.mu_prime, job.interaction.form)
+        return density_from_v(1.0, *dipoles, job.interaction.form)
     if job.resonance and job.scales and job.lab and job.lab.density:
         return job.lab.density / job.scales.v
     return None
@@ -107,14 +102,14 @@ def _fixed(fixes: Fixes, observable: Observable, job: Job, per_v: float | None) 
     return fixed
 
 
-def _about_density(job: Job, dipoles: GivenDipoles | None) -> str:
+def _about_density(job: Job, dipoles: Dipoles | None) -> str:
     if dipoles is None and job.resonance and job.scales:
         return f"{remarks.counted_atoms(job)}, for the dipoles of the table's [resonance]."
     if dipoles is None:
         return "For the density, give the dipoles with --mu and --mu-prime."
     text = (
-        f"{remarks.counted_atoms(job)}, for exactly μ = {dipoles.mu:g} and μ′ = "
-        f"{dipoles.mu_prime:g} e·a₀.\nMind their convention: ⟨pₓ|x|s⟩ is √3 smaller than the "
+        f"{remarks.counted_atoms(job)}, for exactly μ = {dipoles[0]:g} and μ′ = "
+        f"{dipoles[1]:g} e·a₀.\nMind their convention: ⟨pₓ|x|s⟩ is √3 smaller than the "
         "radial integral, which triples the density."
     )
     if shape_of(job).is_peaked and shape_of(job).is_centered:

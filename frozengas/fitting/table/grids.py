@@ -13,6 +13,7 @@ from frozengas.engine.errors import InputError
 from frozengas.fitting.replicas import Replicas
 from frozengas.fitting.table.lineshapes import SCAN, broadened, lorentzian_fwhm
 from frozengas.fitting.table.surface import Grid
+from frozengas.result import Result
 
 WidthKind: TypeAlias = Literal["fwhm", "lorentzian"]
 
@@ -27,11 +28,9 @@ class Lines:
     time: FloatArray
     replicas: Replicas
 
-    def ascending(self) -> "Lines":
-        u, detuning, time = (np.argsort(axis) for axis in (self.u, self.detuning, self.time))
-        means = self.replicas.means[:, u][:, :, detuning][..., time]
-        replicas = Replicas(self.replicas.counts, means)
-        return Lines(self.u[u], self.detuning[detuning], self.time[time], replicas)
+    @classmethod
+    def of(cls, table: Result) -> "Lines":
+        return cls(table.u, table.detuning, table.time, Replicas.of(table))
 
 
 def signal_grid(table: Lines) -> Grid:
@@ -71,13 +70,8 @@ def width_grid(table: Lines, kind: WidthKind, broadening: bool) -> tuple[Grid, l
     if block is None:
         raise InputError(" ".join(["it has too few widths to fit.", *advice]))
     widths = widths[(slice(None), *block)]
-    grid = Grid(
-        _BROADENINGS[block[0]],
-        u[block[1]],
-        time[block[2]],
-        widths[0],
-        table.replicas.deviations(widths),
-    )
+    axes = _BROADENINGS[block[0]], u[block[1]], time[block[2]]
+    grid = Grid(*axes, widths[0], table.replicas.deviations(widths))
     if len(grid.u) == len(u) and len(grid.time) == len(time):
         return grid, []
     used = (
@@ -96,7 +90,11 @@ def _checked(table: Lines) -> Lines:
             f"it has only {len(table.time)} of the {_FEWEST_TIMES} or more times that are "
             "needed to interpolate. Run its job with a finer grid of times."
         )
-    return table.ascending()
+    u, detuning, time = (np.argsort(axis) for axis in (table.u, table.detuning, table.time))
+    replicas = Replicas(
+        table.replicas.counts, table.replicas.means[:, u][:, :, detuning][..., time]
+    )
+    return Lines(table.u[u], table.detuning[detuning], table.time[time], replicas)
 
 
 def _largest_block(

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from frozengas.engine.datafiles.measurement import Measurement
-from frozengas.fitting.replicas import Replicas, bias
+from frozengas.engine.console import say
+from frozengas.fitting.replicas import bias
 from frozengas.fitting.table.curves import SignalCurves, TableCurves, WidthCurves
 from frozengas.fitting.table.grids import Lines, WidthKind, signal_grid, width_grid
 from frozengas.fitting.table.lineshapes import SCAN
-from frozengas.output.console import say
 from frozengas.result import Result
 
 
@@ -16,12 +15,11 @@ from frozengas.result import Result
 class Signal:
     name: ClassVar[str] = "signal"
     kind: ClassVar[type[TableCurves]] = SignalCurves
+    label: ClassVar[str] = ""
+    """For a plot, in place of the heading in the file."""
 
     def curves(self, table: Result) -> TableCurves:
-        return SignalCurves(signal_grid(_lines(table)), bias=bias(table))
-
-    def label(self, measurement: Measurement) -> str:
-        return measurement.label or self.name
+        return SignalCurves(signal_grid(Lines.of(table)), bias=bias(table))
 
     def remarks(self) -> list[str]:
         return []
@@ -37,12 +35,13 @@ class Width:
     broadening: float = 0.0
 
     def curves(self, table: Result) -> TableCurves:
-        grid, notes = width_grid(_lines(table), self.measure, self.broadening > 0)
+        grid, notes = width_grid(Lines.of(table), self.measure, self.broadening > 0)
         for note in notes:
             say(note)
         return WidthCurves(grid, self.broadening, bias(table) / float(table.signal.max()))
 
-    def label(self, measurement: Measurement) -> str:
+    @property
+    def label(self) -> str:
         return f"{'Lorentzian ' * (self.measure == 'lorentzian')}FWHM (MHz)"
 
     def remarks(self) -> list[str]:
@@ -58,7 +57,3 @@ class Width:
 
 
 Observable = Signal | Width
-
-
-def _lines(table: Result) -> Lines:
-    return Lines(table.u, table.detuning, table.time, Replicas.of(table))

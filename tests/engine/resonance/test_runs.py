@@ -15,7 +15,8 @@ import numpy as np
 import pytest
 
 import frozengas
-from frozengas.engine.resonance.section import Transfer, complete
+from frozengas.engine.resonance.section import complete
+from frozengas.engine.resonance.transfer import Transfer
 
 DATA = Path(__file__).parents[2] / "data"
 THESIS, _, CESIUM, RUBIDIUM_37 = json.loads((DATA / "resonances.json").read_text())

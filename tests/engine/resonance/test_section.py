@@ -16,7 +16,8 @@ from frozengas.engine import cache
 from frozengas.engine.resonance import section
 from frozengas.engine.resonance.cautions import cautions
 from frozengas.engine.resonance.levels import Levels
-from frozengas.engine.resonance.section import Transfer, complete, with_numbers_of
+from frozengas.engine.resonance.section import complete, with_numbers_of
+from frozengas.engine.resonance.transfer import Transfer
 
 CASES = json.loads((Path(__file__).parents[2] / "data" / "resonances.json").read_text())
 NAMES = {"atom": "85Rb", "initial": ["25s", "33S"], "final": ["24p1/2", "34 p3/2, |mj|=3/2"]}

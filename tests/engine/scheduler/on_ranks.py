@@ -23,7 +23,9 @@ LAST = WORLD.size - 1
 
 
 def alone(job, path=None):
-    return Result(runner.run(Team(World(), World().hosts()), job, path).record)
+    return Result(
+        runner.run(Team(World(), World().hosts()), job, path, False, runner.Watcher()).record
+    )
 
 
 @pytest.fixture

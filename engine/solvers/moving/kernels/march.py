@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.kernels.jit import inner_kernel, kernel
-from frozengas.engine.kernels.vectors import WIDTH, repeat, view
-from frozengas.engine.solvers.moving.kernels.matrices import Atoms, fill, multiply, total
+from frozengas.engine.kernels.vectors import WIDTH, repeat, total, view
+from frozengas.engine.solvers.moving.kernels.matrices import Atoms, fill, multiply
 from frozengas.engine.solvers.moving.kernels.steps import Near, Pace, choose
-from frozengas.engine.solvers.moving.nodes import Rules
+from frozengas.engine.solvers.moving.nodes import Rule
 
 _MOST_SWEEPS = 30
 _TWO = 2 * WIDTH
@@ -46,7 +46,7 @@ class Workspace(NamedTuple):
 @kernel
 def march(
     atoms: Atoms,
-    tables: Rules,
+    tables: Rule,
     near: Near,
     work: Workspace,
     drive: Waveform,
@@ -95,7 +95,7 @@ def march(
 
 @inner_kernel
 def _take_out_pairs(
-    count: int, tables: Rules, nodes: int, step: float, partner: IntArray, work: Workspace
+    count: int, tables: Rule, nodes: int, step: float, partner: IntArray, work: Workspace
 ) -> int:
     """Move the couplings of the partners from the matrices into turns. Returns their number."""
     pairs = 0
@@ -119,7 +119,7 @@ def _take_out_pairs(
 def _detune(
     drive: Waveform,
     column: int,
-    tables: Rules,
+    tables: Rule,
     nodes: int,
     time: float,
     step: float,
@@ -181,7 +181,7 @@ def _integrate(
 
 @inner_kernel
 def _collocate(
-    tables: Rules,
+    tables: Rule,
     nodes: int,
     step: float,
     pairs: int,

@@ -13,17 +13,15 @@ from frozengas.engine.kernels.couplings import Law, coupling
 from frozengas.engine.kernels.jit import inner_kernel, kernel
 from frozengas.engine.kernels.vectors import (
     WIDTH,
-    Vector,
     anywhere,
-    first,
-    gather,
     magnitude,
     repeat,
     rint,
+    total,
     view,
     where,
 )
-from frozengas.engine.solvers.moving.nodes import NODES, Rules
+from frozengas.engine.solvers.moving.nodes import NODES, Rule
 
 ROWS = 4  # that a product takes at once
 
@@ -36,15 +34,10 @@ class Atoms(NamedTuple):
     law: Law
 
 
-@inner_kernel
-def total(vector: Vector) -> float:
-    return float(first(gather(vector, 1)))
-
-
 @kernel
 def fill(
     atoms: Atoms,
-    tables: Rules,
+    tables: Rule,
     nodes: int,
     start: float,
     step: float,
@@ -80,7 +73,7 @@ def _advance(motion: FloatArray, time: float, places: FloatArray) -> None:
 @inner_kernel
 def _mend_switches(
     atoms: Atoms,
-    tables: Rules,
+    tables: Rule,
     nodes: int,
     start: float,
     step: float,
@@ -108,7 +101,7 @@ def _mend_switches(
 @inner_kernel
 def _project(
     atoms: Atoms,
-    tables: Rules,
+    tables: Rule,
     nodes: int,
     step: float,
     places: FloatArray,

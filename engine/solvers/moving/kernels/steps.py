@@ -12,8 +12,8 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.kernels.jit import inner_kernel, kernel
-from frozengas.engine.kernels.vectors import WIDTH, anywhere, repeat, rint, view, where
-from frozengas.engine.solvers.moving.kernels.matrices import Atoms, total
+from frozengas.engine.kernels.vectors import WIDTH, anywhere, repeat, rint, total, view, where
+from frozengas.engine.solvers.moving.kernels.matrices import Atoms
 from frozengas.engine.solvers.moving.nodes import NODES
 
 _NEAR = 0.5  # the phase over the horizon from which a pair is looked at by itself

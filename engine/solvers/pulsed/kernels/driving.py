@@ -13,11 +13,11 @@ import math
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.kernels.buffers import aligned, padded
 from frozengas.engine.kernels.jit import kernel
-from frozengas.engine.kernels.vectors import WIDE, WIDTH, anywhere, magnitude, repeat, view
+from frozengas.engine.kernels.vectors import WIDE, WIDTH, anywhere, magnitude, repeat, total, view
 from frozengas.engine.solvers.pulsed.kernels import tables
-from frozengas.engine.solvers.pulsed.kernels.switching import TURN, load, total, turned
+from frozengas.engine.solvers.pulsed.kernels.switching import load, turned
 from frozengas.engine.solvers.pulsed.kernels.tables import NODES, ORDERS, POINTS
-from frozengas.engine.solvers.sparse.kernels.phases import cos_sin
+from frozengas.engine.solvers.sparse.kernels.phases import TURN, cos_sin
 
 START, END, SWEPT, LOW, HIGH, AMPLITUDE, FREQUENCY, POLYNOMIAL = range(8)
 """The columns of a segment's row. LOW and HIGH bound its detuning, less any swept part."""
@@ -36,12 +36,8 @@ Work = tuple[FloatArray, FloatArray, FloatArray, FloatArray]
 def workspace(sites: int) -> Work:
     """The `work` argument of `drive`: the state, the tables of a step, and values at its nodes."""
     sites = padded(sites, WIDE)
-    return (
-        aligned(6, sites),
-        aligned(ORDERS + 2, sites),
-        aligned(NODES, 2, NODES),
-        aligned(7, NODES),
-    )
+    state, table = aligned(6, sites), aligned(ORDERS + 2, sites)
+    return state, table, aligned(NODES, 2, NODES), aligned(7, NODES)
 
 
 @kernel

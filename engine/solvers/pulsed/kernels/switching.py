@@ -8,15 +8,12 @@ Seen from another value Δ′ it is a perturbation on the s′ atom alone, so fr
 to each c′, which starts as w′. No eigenvector is needed, and the cost does not depend on ‖H‖.
 """
 
-import math
-
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.kernels.buffers import aligned, padded
 from frozengas.engine.kernels.jit import kernel
-from frozengas.engine.kernels.vectors import WIDE, WIDTH, Vector, first, fold, gather, repeat, view
-from frozengas.engine.solvers.sparse.kernels.phases import cos_sin
+from frozengas.engine.kernels.vectors import WIDE, WIDTH, Vector, fold, repeat, total, view
+from frozengas.engine.solvers.sparse.kernels.phases import TURN, cos_sin
 
-TURN = 1 / (2 * math.pi)
 _BLUR = 1e-10  # levels closer than this over the last time exchange nothing; that errs by as much
 
 
@@ -42,12 +39,6 @@ def turned(real: Vector, imag: Vector, turns: Vector) -> tuple[Vector, Vector]:
     """(real + i imag) exp(2πi turns)."""
     cos, sin = cos_sin(turns)
     return real * cos - imag * sin, real * sin + imag * cos
-
-
-@kernel
-def total(vector: Vector) -> float:
-    """The sum of the lanes."""
-    return float(first(gather(vector, 1)))
 
 
 @kernel

@@ -10,9 +10,8 @@ from numpy.polynomial import legendre
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.kernels.jit import kernel
-from frozengas.engine.kernels.vectors import WIDTH, Vector, magnitude, repeat, view, where
-from frozengas.engine.solvers.pulsed.kernels.switching import TURN, total
-from frozengas.engine.solvers.sparse.kernels.phases import cos_sin
+from frozengas.engine.kernels.vectors import WIDTH, Vector, magnitude, repeat, total, view, where
+from frozengas.engine.solvers.sparse.kernels.phases import TURN, cos_sin
 
 NODES = 8
 ORDERS = 2 * NODES  # of Σ w exp(−iλt), all that two polynomials can feel

@@ -14,12 +14,12 @@ from frozengas.engine.kernels.vectors import (
     ROWS,
     WIDE,
     WIDTH,
-    first,
     fold,
     gather,
     prefetch,
     repeat,
     stretch,
+    total,
     view,
 )
 from frozengas.engine.solvers.sparse.kernels.packed import Packed, multiply
@@ -30,10 +30,10 @@ _AHEAD = 1024 // WIDE  # vectors in 8 kB
 
 @kernel
 def _dot(left: FloatArray, right: FloatArray) -> float:
-    x, y, total = view(left, WIDTH), view(right, WIDTH), repeat(0.0, WIDTH)
+    x, y, sums = view(left, WIDTH), view(right, WIDTH), repeat(0.0, WIDTH)
     for j in range(len(left) // WIDTH):
-        total += x[j] * y[j]
-    return float(first(gather(total, 1)))
+        sums += x[j] * y[j]
+    return float(total(sums))
 
 
 @kernel

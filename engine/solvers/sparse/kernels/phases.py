@@ -29,7 +29,7 @@ _COSINE, _SINE = (
     for top in (16, 15)
 )
 _RESTART = 48  # steps of the recurrence, whose rounding error grows as their square
-_TURN = 1 / (2 * math.pi)
+TURN = 1 / (2 * math.pi)
 
 
 def grid(values: FloatArray) -> FloatArray:
@@ -70,14 +70,14 @@ def _add_levels(
 ) -> None:
     """Add ROWS levels to a₀. On an even grid, x(t + τ) = 2 cos(λτ) x(t) − x(t − τ)."""
     t, vectors = view(time, WIDTH), len(time) // WIDTH
-    rate, w = stretch(-_TURN * level, WIDE), stretch(weight, WIDE)
+    rate, w = stretch(-TURN * level, WIDE), stretch(weight, WIDE)
     if step == 0:
         for j in range(vectors):
             cos, sin = cos_sin(rate * t[j])
             real[j] += fold(w * cos, WIDTH)
             imag[j] += fold(w * sin, WIDTH)
         return
-    cos, sin = cos_sin(_TURN * level * (WIDTH * step))
+    cos, sin = cos_sin(TURN * level * (WIDTH * step))
     back_cos, back_sin = stretch(cos, WIDE), stretch(sin, WIDE)
     factor = 2 * back_cos
     for start in range(0, vectors, _RESTART):
@@ -154,5 +154,5 @@ def phase_table(
     for m in range(len(levels)):
         real, imag = view(table[m, 0], WIDTH), view(table[m, 1], WIDTH)
         for j in range(len(time) // WIDTH):
-            cos, sin = cos_sin(-_TURN * levels[m] * t[j])
+            cos, sin = cos_sin(-TURN * levels[m] * t[j])
             real[j], imag[j] = weights[m] * cos, weights[m] * sin

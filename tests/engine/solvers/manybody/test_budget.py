@@ -11,6 +11,7 @@ import pytest
 from frozengas.engine.kernels.couplings import couplings, separations
 from frozengas.engine.models import MODELS, with_levels
 from frozengas.engine.solvers.manybody import budget, counts
+from frozengas.engine.solvers.manybody.sweep import solve
 from frozengas.engine.solvers.manybody.system import System
 
 PROGRAM = 300e6  # bytes of Python, its libraries and Numba's compiler
@@ -71,10 +72,10 @@ def test_the_estimate_covers_what_is_allocated(model, method, atoms):
         ),
     }[model]
     sweep = np.ones(1), np.ones(1), np.linspace(0, 1, 300)
-    build().signal(*inputs, *sweep, method)  # the compiler's memory is not the solver's
+    solve(build().problem(*inputs), *sweep, method)  # the compiler's memory is not the solver's
     tracemalloc.start()
     try:
-        build().signal(*inputs, *sweep, method)
+        solve(build().problem(*inputs), *sweep, method)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

@@ -12,6 +12,7 @@ from frozengas.engine.models import MODELS, with_levels
 from frozengas.engine.solvers.manybody import budget, lanczos, propagation
 from frozengas.engine.solvers.manybody.coefficients import Coefficients
 from frozengas.engine.solvers.manybody.reach import log_smallest_product, reach
+from frozengas.engine.solvers.manybody.sweep import solve
 from frozengas.engine.solvers.manybody.system import System
 
 ACCURACY = 1e-8
@@ -24,7 +25,9 @@ def cloud(atoms):
 
 
 def difference(model, pairs, spins=None):
-    dense, propagated = (model.signal(pairs, *SWEEP, m, spins).signal for m in ("syevr", "lanczos"))
+    dense, propagated = (
+        solve(model.problem(pairs, spins), *SWEEP, m).signal for m in ("syevr", "lanczos")
+    )
     return np.abs(dense - propagated).max()
 
 
@@ -90,7 +93,12 @@ def test_an_endless_propagation_is_an_error_after_its_first_run(monkeypatch, run
     limit_steps(monkeypatch, 64)
     k = couplings(cloud(9), "aligned", 0)
     with pytest.raises(RunError, match="shorten the time"):
-        System(MODELS["rubidium"], 5, 4, 0.25).signal(k, *SWEEP[:2], np.array([1e6]), "lanczos")
+        solve(
+            System(MODELS["rubidium"], 5, 4, 0.25).problem(k),
+            *SWEEP[:2],
+            np.array([1e6]),
+            "lanczos",
+        )
     assert len(runs) == 1
 
 
@@ -106,8 +114,10 @@ def test_a_state_that_drifts_is_an_error(flaw, monkeypatch):
 
     monkeypatch.setattr(lanczos.Recurrence, "combine", flawed)
     with pytest.raises(RunError, match="lost accuracy"):
-        System(MODELS["rubidium"], 4, 4, 0.25).signal(
-            couplings(cloud(8), "aligned", 0), *SWEEP, "lanczos"
+        solve(
+            System(MODELS["rubidium"], 4, 4, 0.25).problem(couplings(cloud(8), "aligned", 0)),
+            *SWEEP,
+            "lanczos",
         )
 
 

@@ -14,6 +14,7 @@ from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.kernels.couplings import couplings, separations
 from frozengas.engine.models import MODELS, with_levels
 from frozengas.engine.solvers.manybody import counts
+from frozengas.engine.solvers.manybody.sweep import solve
 from frozengas.engine.solvers.manybody.system import System
 
 ACCURACY = 1e-8
@@ -71,7 +72,7 @@ def test_fixed_clouds_match_the_reference(case, method):
             separations(positions, 0),
         )
         starts = itertools.product((0, 1), repeat=len(positions))
-        signal = np.mean([model.signal(apart, *sweep, method, s).signal for s in starts], 0)
+        signal = np.mean([solve(model.problem(apart, s), *sweep, method).signal for s in starts], 0)
     else:
         w, primed = job["interaction"]["w"], job["cloud"].get("primed")
         model = (
@@ -79,7 +80,7 @@ def test_fixed_clouds_match_the_reference(case, method):
             if primed
             else System(MODELS["cesium"], len(positions), 0, w)
         )
-        signal = model.signal(couplings(positions, "aligned", 0), *sweep, method=method).signal
+        signal = solve(model.problem(couplings(positions, "aligned", 0)), *sweep, method).signal
     np.testing.assert_allclose(signal, case["expected"]["signal"], rtol=0, atol=1e-10)
 
 
@@ -99,8 +100,12 @@ def test_rubidium_follows_its_rules(atoms, primed, u, w, detuning, seed, method)
     k = couplings(cloud(atoms + primed, seed), "aligned", 0)
     rules = [("sS", "pP", 1), ("sp", "ps", u), ("SP", "PS", w)]
     expected, states = twin(k, "S" * primed + "s" * atoms, rules, detuning, "P")
-    solved = System(MODELS["rubidium"], atoms, primed, w).signal(
-        k, u * ONE, detuning * ONE, TIME, method=method
+    solved = solve(
+        System(MODELS["rubidium"], atoms, primed, w).problem(k),
+        u * ONE,
+        detuning * ONE,
+        TIME,
+        method,
     )
     np.testing.assert_allclose(solved.signal[0, 0], expected / primed, rtol=0, atol=ACCURACY)
     assert counts.counts(MODELS["rubidium"], atoms, primed).states == states
@@ -112,8 +117,8 @@ def test_cesium_follows_its_rules(atoms, u, w, detuning, seed, method):
     k = couplings(cloud(atoms, seed), "aligned", 0)
     rules = [("pp", "sS", 1), ("pS", "Sp", u), ("ps", "sp", w)]
     expected, states = twin(k, "p" * atoms, rules, -detuning, "S")
-    solved = System(MODELS["cesium"], atoms, 0, w).signal(
-        k, u * ONE, detuning * ONE, TIME, method=method
+    solved = solve(
+        System(MODELS["cesium"], atoms, 0, w).problem(k), u * ONE, detuning * ONE, TIME, method
     )
     np.testing.assert_allclose(solved.signal[0, 0], expected / atoms, rtol=0, atol=ACCURACY)
     assert counts.counts(MODELS["cesium"], atoms, 0).states == states
@@ -125,8 +130,13 @@ def test_a_spin_pair_starts_with_the_mean_square_coupling_of_the_thesis(theta):
     pair = np.array([[0, 0, 0], [0.6 * math.sin(theta), 0.8 * math.sin(theta), math.cos(theta)]])
     time, starts = np.array([1e-3]), itertools.product((0, 1), repeat=2)
     signals = [
-        System(with_levels(MODELS["spin"], "3/2", None), 1, 1, 0).signal(
-            separations(pair, 0), ONE, ZERO, time, spins=s
+        solve(
+            System(with_levels(MODELS["spin"], "3/2", None), 1, 1, 0).problem(
+                separations(pair, 0), s
+            ),
+            ONE,
+            ZERO,
+            time,
         )
         for s in starts
     ]
@@ -137,15 +147,21 @@ def test_a_spin_pair_starts_with_the_mean_square_coupling_of_the_thesis(theta):
 @pytest.mark.parametrize("method", ["syevr", "lanczos", "restarted lanczos"])
 def test_norm_and_energy_are_conserved(method):
     k = couplings(cloud(10, 3), "aligned", 0)
-    solved = System(MODELS["rubidium"], 5, 5, 0.25).signal(k, 4 * ONE, 2 * ONE, TIME, method=method)
+    solved = solve(
+        System(MODELS["rubidium"], 5, 5, 0.25).problem(k), 4 * ONE, 2 * ONE, TIME, method
+    )
     assert 0 < solved.norm_drift < ROUNDING
     assert 0 < solved.energy_drift < ROUNDING
 
 
 @pytest.mark.parametrize("method", ["syevr", "lanczos", "restarted lanczos"])
 def test_without_couplings_nothing_happens(method):
-    solved = System(MODELS["cesium"], 4, 0, 1.0).signal(
-        np.zeros((4, 4)), ONE, np.array([0, 2.0]), TIME, method=method
+    solved = solve(
+        System(MODELS["cesium"], 4, 0, 1.0).problem(np.zeros((4, 4))),
+        ONE,
+        np.array([0, 2.0]),
+        TIME,
+        method,
     )
     assert not solved.signal.any()
 
@@ -154,8 +170,8 @@ def test_without_couplings_nothing_happens(method):
 @pytest.mark.parametrize("time", [[0.0], [0.0, 1.0]])
 def test_the_signal_starts_at_exactly_zero(method, time):
     k = couplings(cloud(6, 1), "aligned", 0)
-    solved = System(MODELS["rubidium"], 3, 3, 0.0).signal(
-        k, ONE, ONE, np.array(time), method=method
+    solved = solve(
+        System(MODELS["rubidium"], 3, 3, 0.0).problem(k), ONE, ONE, np.array(time), method
     )
     assert solved.signal[0, 0, 0] == 0
 
@@ -163,8 +179,8 @@ def test_the_signal_starts_at_exactly_zero(method, time):
 def test_times_may_come_in_any_order():
     k, model = couplings(cloud(8, 1), "aligned", 0), System(MODELS["rubidium"], 4, 4, 0.0)
     order = np.random.default_rng(1).permutation(len(TIME))
-    shuffled = model.signal(k, ONE, ONE, TIME[order], method="lanczos").signal
-    ordered = model.signal(k, ONE, ONE, TIME, method="lanczos").signal
+    shuffled = solve(model.problem(k), ONE, ONE, TIME[order], "lanczos").signal
+    ordered = solve(model.problem(k), ONE, ONE, TIME, "lanczos").signal
     assert np.array_equal(shuffled, ordered[..., order])
 
 
@@ -172,8 +188,11 @@ def test_atoms_at_almost_the_same_place_are_an_error_and_no_number():
     positions = cloud(4, 1)
     positions[3] = positions[2] + [0, 0, 1e-7]
     with pytest.raises(RunError, match="exclusion radius"):
-        System(MODELS["rubidium"], 3, 1, 0.0).signal(
-            couplings(positions, "aligned", 0), ONE, ZERO, TIME
+        solve(
+            System(MODELS["rubidium"], 3, 1, 0.0).problem(couplings(positions, "aligned", 0)),
+            ONE,
+            ZERO,
+            TIME,
         )
 
 

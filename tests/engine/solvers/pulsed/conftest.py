@@ -44,10 +44,14 @@ def integrate():
 
 @pytest.fixture(scope="session")
 def each():
-    """The values of each realization of a job, from one call of its solver."""
+    """The values of each realization of a job, in the batches that its solver asks for."""
 
     def solve(realizations=range(1), **sections):
         job = Job(**sections)
-        return solver_of(job).build(job)(realizations).values
+        solver = solver_of(job)
+        batch = solver.plan(job).batch
+        parts = [realizations[i : i + batch] for i in range(0, len(realizations), batch)]
+        found = [solver.build(job)(part).values for part in parts]
+        return {name: np.concatenate([one[name] for one in found]) for name in found[0]}
 
     return solve

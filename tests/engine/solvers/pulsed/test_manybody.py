@@ -24,11 +24,11 @@ CLOUDS = {"rubidium": {"atoms": 4, "primed": 2}, "cesium": {"atoms": 4}, "spin":
 
 def problem(job):
     """The sector, the strengths and the start of the first realization."""
-    return ManyBodySolver(job, lambda *parts: parts).problem(0, slice(None))()
+    return ManyBodySolver(job).problem(0, slice(None))
 
 
 def signal(job, method, most_steps=np.inf):
-    solve = partial(manybody.solve, segments(job), most_steps, *problem(job))
+    solve = partial(manybody.solve, segments(job), most_steps, problem(job))
     return solve(job.u, job.detuning, job.time, method).signal[0, 0]
 
 
