@@ -54,7 +54,7 @@ class Product:
         self.solve(0)  # loads the kernels
 
     def solve(self, realization, method="lanczos"):
-        problem = self.model.problem(realization, slice(None))
+        problem = self.model.realize(realization, slice(None))
         return solve(problem, self.job.u, self.job.detuning, self.job.time, method)
 
 

@@ -1,5 +1,6 @@
 """What a job will need, worked out before any of it is done."""
 
+import bisect
 import math
 import statistics
 import time
@@ -12,6 +13,7 @@ from frozengas.engine.clouds.gas import Gas
 from frozengas.engine.clouds.sampler import Sampler
 from frozengas.engine.errors import InputError
 from frozengas.engine.observables import observables
+from frozengas.engine.phrases import counted
 from frozengas.engine.runs.simulation import Simulation
 from frozengas.engine.scheduler.world import Host
 from frozengas.engine.solvers import other_solver, plan_of
@@ -30,10 +32,6 @@ class Memory:
 
     worker: float
     master: float
-
-    def on(self, host: Host, has_master: bool) -> float:
-        others = host.ranks - has_master
-        return (self.worker * others if others else 0.0) + (self.master if has_master else 0.0)
 
 
 def memory(spec: Spec) -> Memory:
@@ -96,23 +94,19 @@ def _shortfall(need: Memory, hosts: Sequence[Host]) -> str | None:
                 f"need {size(largest)} of memory in one process on {host.name}, where "
                 f'"ulimit -v" or "ulimit -d" leaves it {size(host.memory_per_rank)}'
             )
-        if (total := need.on(host, place == 0)) > host.memory:
-            ranks = f"{host.ranks} rank{'s' * (host.ranks > 1)}"
+        if (total := sum([largest] + [need.worker] * (host.ranks - 1))) > host.memory:
             return (
-                f"need {size(total)} of memory for {ranks} on {host.name}, which has "
-                f"{size(host.memory)} free"
+                f"need {size(total)} of memory for {counted(host.ranks, 'rank')} on {host.name}, "
+                f"which has {size(host.memory)} free"
             )
     return None
 
 
 def _largest_that_fits(spec: Spec, hosts: Sequence[Host]) -> str:
-    fits, too_many = 0, spec.cloud.count
-    while too_many - fits > 1:
-        middle = (fits + too_many) // 2
-        if _shortfall(memory(_resized(spec, middle)), hosts):
-            too_many = middle
-        else:
-            fits = middle
+    def is_too_many(atoms: int) -> bool:
+        return bool(_shortfall(memory(_resized(spec, atoms)), hosts))
+
+    fits = bisect.bisect_left(range(1, spec.cloud.count), True, key=is_too_many)
     primed = f" with primed = {spec.cloud.primed}" if spec.cloud.primed > 1 else ""
     return f"The largest size that fits is atoms = {fits}{primed}." if fits else "No size fits."
 

@@ -5,7 +5,7 @@ Typer fills in the class of a command. `carry_out`, in the module of the same na
 
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar, dataclass_transform
 
 from typer import Argument, Option
 
@@ -18,6 +18,16 @@ _RANKS = "--ranks", "-n"
 Text: TypeAlias = str | None
 File: TypeAlias = Path | None
 Texts: TypeAlias = list[str] | None
+Command = TypeVar("Command")
+
+COMMANDS: dict[str, type] = {}
+"""By name, in the order of this file and of `--help`."""
+
+
+@dataclass_transform()
+def _command(options: type[Command]) -> type[Command]:
+    COMMANDS[options.__name__.removesuffix("Command").lower()] = dataclass(options)
+    return options
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -38,15 +48,15 @@ _JSON = _flag("--json", "Print JSON, for scripts.")
 _REPLACE = _flag("--overwrite", "Replace a file that frozengas did not make, or that was edited.")
 
 
-@dataclass
-class Example:
+@_command
+class ExampleCommand:
     """List the bundled jobs and sample data, or print one."""
 
     name: Annotated[Text, Argument(metavar="NAME", help="The job to print.")] = None
 
 
-@dataclass
-class Resonance:
+@_command
+class ResonanceCommand:
     """Find the field and the dipoles of a resonance."""
 
     atom: Annotated[str, Argument(metavar="ATOM", help="An alkali, such as Rb85 or Cs.")]
@@ -63,8 +73,8 @@ class Resonance:
     overwrite: Annotated[bool, _REPLACE] = False
 
 
-@dataclass
-class Run:
+@_command
+class RunCommand:
     """Run a job, or continue its result.
 
     On a cluster, start it with mpiexec or srun. Ctrl-C, TERM and USR1 save the work and stop;
@@ -93,8 +103,8 @@ class Run:
         return self.output or Path(f"{self.job.stem}.h5")
 
 
-@dataclass
-class Show:
+@_command
+class ShowCommand:
     """Summarize a result, finished or not."""
 
     result: Annotated[Path, _RESULT]
@@ -119,8 +129,8 @@ class _Choosing:
         return {option.name: getattr(self, option.name) for option in fields(_Choosing)}
 
 
-@dataclass
-class Export(_Choosing):
+@_command
+class ExportCommand(_Choosing):
     """Write a table of a result as CSV, with errors."""
 
     result: Annotated[Path, _RESULT]
@@ -129,8 +139,8 @@ class Export(_Choosing):
     overwrite: Annotated[bool, _REPLACE] = False
 
 
-@dataclass
-class Plot(_Choosing):
+@_command
+class PlotCommand(_Choosing):
     """Plot a result, with error bands."""
 
     result: Annotated[Path, _RESULT]
@@ -144,8 +154,8 @@ class Plot(_Choosing):
     overwrite: Annotated[bool, _REPLACE] = False
 
 
-@dataclass
-class Validate:
+@_command
+class ValidateCommand:
     """Check a result against exact theory, sum rules and bounds.
 
     Prints a table of what was compared, and exits with 1 if a check fails. Its points are in units
@@ -155,8 +165,8 @@ class Validate:
     result: Annotated[Path, _RESULT]
 
 
-@dataclass
-class Merge:
+@_command
+class MergeCommand:
     """Combine runs of one job with different seeds."""
 
     results: Annotated[
@@ -166,8 +176,8 @@ class Merge:
     overwrite: Annotated[bool, _flag("--overwrite", "Replace the output if it exists.")] = False
 
 
-@dataclass
-class Converge:
+@_command
+class ConvergeCommand:
     """Extrapolate finite clouds to the infinite gas."""
 
     results: Annotated[
@@ -179,8 +189,8 @@ class Converge:
     overwrite: Annotated[bool, _REPLACE] = False
 
 
-@dataclass
-class Fit:
+@_command
+class FitCommand:
     """Fit the density to measured scans or signals.
 
     With --job, it runs your job at the densities that it needs, on all cores or under mpiexec, and
@@ -245,8 +255,8 @@ class Fit:
     task: Annotated[bool, Option("--task", hidden=True)] = False
 
 
-@dataclass
-class Figures:
+@_command
+class FiguresCommand:
     """Recompute the figures of the thesis, and measure its claims.
 
     Finished results in the folder are reused, and unfinished ones continued. It runs under
@@ -265,16 +275,11 @@ class Figures:
     ] = False
 
 
-@dataclass
-class Doctor:
+@_command
+class DoctorCommand:
     """Check MPI, BLAS and the CPUs.
 
     On a cluster, start it as you would start a run: srun --mpi=pmix frozengas doctor
     """
 
     ranks: Annotated[Text, _option("RANKS", "Also try to start this many ranks.", *_RANKS)] = None
-
-
-_ALL = Example, Resonance, Run, Show, Export, Plot, Validate, Merge, Converge, Fit, Figures, Doctor
-COMMANDS = {command.__name__.lower(): command for command in _ALL}
-"""In the order of `--help`."""

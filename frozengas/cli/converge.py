@@ -3,7 +3,7 @@
 import numpy as np
 
 from frozengas.analysis.choices import Choices
-from frozengas.cli.commands import Converge
+from frozengas.cli.commands import ConvergeCommand
 from frozengas.convergence import report
 from frozengas.convergence.extrapolation import extrapolate
 from frozengas.convergence.ladder import read_ladder
@@ -13,7 +13,7 @@ from frozengas.output.files import check_image, check_output, write_output
 from frozengas.predictions.size_law import law, reach
 
 
-def carry_out(request: Converge) -> None:
+def carry_out(request: ConvergeCommand) -> None:
     output, image, overwrite = request.output, request.plot, request.overwrite
     if output:
         check_output(output, overwrite)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib import metadata
 
-from frozengas.cli.commands import Doctor
+from frozengas.cli.commands import DoctorCommand
 from frozengas.engine import cache, machine
 from frozengas.engine.errors import InputError
 from frozengas.engine.phrases import counted
@@ -71,7 +71,7 @@ def survey() -> Survey:
     )
 
 
-def carry_out(request: Doctor) -> None:
+def carry_out(request: DoctorCommand) -> None:
     """Every rank calls this. With a launcher that does not fit, rank 0 still tells what it sees."""
     own, started = survey(), launch()
     try:

@@ -110,17 +110,18 @@ def _dispatch(started: Launch | None) -> int:
 
 
 def _carry_out(request: Any) -> Any:
-    from frozengas.cli.commands import Doctor, Figures, Run
+    from frozengas.cli.commands import DoctorCommand, FiguresCommand, RunCommand
 
     # Ranks repeat the whole command. They start before its work is imported, which takes a while.
-    if isinstance(request, Run | Figures | Doctor) and not getattr(request, "dry_run", False):
+    is_dry = isinstance(request, RunCommand) and request.dry_run
+    if isinstance(request, RunCommand | FiguresCommand | DoctorCommand) and not is_dry:
         from frozengas.engine.scheduler import launching
 
         if (count := launching.ranks_to_start(request.ranks)) > 1:
-            if isinstance(request, Run) and (job := request.job).is_fifo():
+            if isinstance(request, RunCommand) and (job := request.job).is_fifo():
                 raise InputError(f"{job}: ranks cannot read a job from a pipe. Save it to a file.")
             return launching.run_ranks(count, sys.argv[1:])
-    name = type(request).__name__.lower()
+    name = type(request).__name__.removesuffix("Command").lower()
     return importlib.import_module(f"frozengas.cli.{name}").carry_out(request)
 
 

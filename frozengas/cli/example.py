@@ -1,14 +1,14 @@
 """What `frozengas example` prints."""
 
 from frozengas.bundled import bundled_data, bundled_jobs
-from frozengas.cli.commands import Example
+from frozengas.cli.commands import ExampleCommand
 from frozengas.engine.console import say
 from frozengas.engine.errors import InputError
 
 _TOOLS = ("fit-", "figure-")
 
 
-def carry_out(request: Example) -> None:
+def carry_out(request: ExampleCommand) -> None:
     name, jobs = request.name, bundled_jobs() | bundled_data()
     if name is None:
         width = max(map(len, jobs))

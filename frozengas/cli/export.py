@@ -5,7 +5,7 @@ from pathlib import Path
 
 from frozengas.analysis import catalog
 from frozengas.api import load
-from frozengas.cli.commands import Export
+from frozengas.cli.commands import ExportCommand
 from frozengas.engine.console import say
 from frozengas.engine.errors import naming
 from frozengas.engine.phrases import counted
@@ -13,7 +13,7 @@ from frozengas.output.csv import csv_pieces
 from frozengas.output.files import check_output, write_output
 
 
-def carry_out(request: Export) -> None:
+def carry_out(request: ExportCommand) -> None:
     name = catalog.proper_name(request.table)
     output = None if request.output == Path("-") else request.output
     if output:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from frozengas.analysis import summary
 from frozengas.bundled import bundled_jobs
-from frozengas.cli.commands import Figures
+from frozengas.cli.commands import FiguresCommand
 from frozengas.engine.console import say
 from frozengas.engine.errors import InputError
 from frozengas.engine.job.job import Job
@@ -26,11 +26,11 @@ _QUICK = 100  # times fewer realizations
 _CLAIMS = "claims"
 
 
-def carry_out(request: Figures) -> int:
+def carry_out(request: FiguresCommand) -> int:
     return lead(lambda team: _lead(team, request)) or 0
 
 
-def _lead(team: Team, request: Figures) -> int:
+def _lead(team: Team, request: FiguresCommand) -> int:
     # Only the master draws, so only it loads Matplotlib.
     from frozengas.figures import claims
     from frozengas.plots import style
@@ -98,16 +98,16 @@ def _make_folder(folder: Path) -> None:
         ) from None
 
 
-def _image(entry: Entry, request: Figures) -> Path:
+def _image(entry: Entry, request: FiguresCommand) -> Path:
     chapter, number = entry.number.split(".")
     return request.folder / f"{chapter}.{number:0>2}-{entry.name}.{request.format}"
 
 
-def _path(name: str, request: Figures) -> Path:
+def _path(name: str, request: FiguresCommand) -> Path:
     return request.folder / "results" / f"{name}.h5"
 
 
-def _job(name: str, request: Figures) -> Job:
+def _job(name: str, request: FiguresCommand) -> Job:
     """A quick job differs only in its realizations, so a full one can go on from it."""
     job = Job.from_file(bundled_jobs()[name])
     earlier = None if request.overwrite else resuming.earlier_work(job, _path(name, request))
@@ -116,7 +116,7 @@ def _job(name: str, request: Figures) -> Job:
     return job.updated({"run.realizations": max(wanted, begun)})
 
 
-def _stopped(reason: Reason, request: Figures) -> int:
+def _stopped(reason: Reason, request: FiguresCommand) -> int:
     again = "Run the same command again" + ", without --overwrite," * request.overwrite
     say(f"Stopped by {reason}. The work so far is saved. {again} to continue.")
     return STOPPED

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from frozengas.bundled import job_file
-from frozengas.cli.commands import Fit
+from frozengas.cli.commands import FitCommand
 from frozengas.engine.console import say
 from frozengas.engine.datafiles.measurement import Measurement, read_measurement
 from frozengas.engine.errors import InputError, RunError, naming
@@ -36,7 +36,7 @@ _FOR_TABLES = {
 }
 
 
-def carry_out(request: Fit) -> int:
+def carry_out(request: FitCommand) -> int:
     if request.task:
         runs.serve(request.data[0])
         return 0
@@ -45,7 +45,7 @@ def carry_out(request: Fit) -> int:
     return _fit(request)
 
 
-def _fit(request: Fit, team: Team | None = None) -> int:
+def _fit(request: FitCommand, team: Team | None = None) -> int:
     _check(request)
     cores = runs.Cores(request.ranks or "all", team=team)
     try:
@@ -72,7 +72,7 @@ def _fit(request: Fit, team: Team | None = None) -> int:
     return 0
 
 
-def _fit_job(request: Fit, source: Path, cores: runs.Cores) -> Report:
+def _fit_job(request: FitCommand, source: Path, cores: runs.Cores) -> Report:
     measurements = [_read(request, path) for path in request.data]
     job = Job.from_file(job_file(source), parse_settings(request.settings or []))
     at = request.at or []
@@ -81,7 +81,7 @@ def _fit_job(request: Fit, source: Path, cores: runs.Cores) -> Report:
     return cores.carry_out(JobFit.of(job, measurements, at, request.fix or []))
 
 
-def _fit_table(request: Fit, cores: runs.Cores) -> Report:
+def _fit_table(request: FitCommand, cores: runs.Cores) -> Report:
     (path,), observable, dipoles = request.data, _observable(request), _dipoles(request)
     try:
         measurement = _read(replace(request, against=request.against or "time"), path)
@@ -95,10 +95,12 @@ def _fit_table(request: Fit, cores: runs.Cores) -> Report:
             f"{path}: this is a scan of the {measurement.against}, which is fitted to a job that "
             'describes the experiment. Give --job; "frozengas resonance --job" writes one.'
         )
-    return fit_table(measurement, observable, request.result, dipoles, request.fix or [], cores)
+    return fit_table(
+        path, measurement, observable, request.result, dipoles, request.fix or [], cores
+    )
 
 
-def _read(request: Fit, path: Path) -> Measurement:
+def _read(request: FitCommand, path: Path) -> Measurement:
     names = ["observable", "against", "columns", *(f"{x}_unit" for x in (*lab.ABSCISSAE, "width"))]
     measurement = read_measurement(path, option=_flag, **{x: getattr(request, x) for x in names})
     say(f"{path}: " * (len(request.data) > 1) + "\n".join(measurement.notes))
@@ -109,7 +111,7 @@ def _flag(name: str) -> str:
     return "--set" if name == "settings" else "--" + name.replace("_", "-")
 
 
-def _observable(request: Fit) -> Observable:
+def _observable(request: FitCommand) -> Observable:
     if request.observable == Width.name:
         with naming("--broadening", ValueError):
             megahertz = values.number(lab.convert(request.broadening or 0, "MHz"), 0)
@@ -122,7 +124,7 @@ def _observable(request: Fit) -> Observable:
     return Signal()
 
 
-def _dipoles(request: Fit) -> Dipoles | None:
+def _dipoles(request: FitCommand) -> Dipoles | None:
     mu, mu_prime = request.mu, request.mu_prime
     if mu is None and mu_prime is None:
         return None
@@ -131,7 +133,7 @@ def _dipoles(request: Fit) -> Dipoles | None:
     return parsed("--mu", mu, lab.dipole), parsed("--mu-prime", mu_prime, lab.dipole)
 
 
-def _check(request: Fit) -> None:
+def _check(request: FitCommand) -> None:
     if request.job:
         for name, cure in _FOR_TABLES.items():
             if getattr(request, name) is not None:
@@ -154,7 +156,7 @@ def _check(request: Fit) -> None:
         check_image(output, request.overwrite)
 
 
-def _plot(request: Fit, report: Report) -> None:
+def _plot(request: FitCommand, report: Report) -> None:
     from frozengas.plots import style
 
     path = request.output or Path(f"{request.data[0].stem}-fit.png")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from frozengas.analysis.catalog import proper_name
 from frozengas.api import load
-from frozengas.cli.commands import Plot
+from frozengas.cli.commands import PlotCommand
 from frozengas.engine.console import say
 from frozengas.engine.errors import naming
 from frozengas.output.files import check_image
@@ -13,7 +13,7 @@ from frozengas.plots.drawing import Look, draw
 from frozengas.predictions.theory import Theory
 
 
-def carry_out(request: Plot) -> None:
+def carry_out(request: PlotCommand) -> None:
     source, kind = request.result, proper_name(request.kind)
     result, look = load(source), Look(request.against, request.title, request.theory)
     output = request.output or Path(source.stem + f"-{kind}" * (kind != "signal") + ".png")

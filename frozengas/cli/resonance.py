@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from frozengas.cli.commands import Resonance
+from frozengas.cli.commands import ResonanceCommand
 from frozengas.cli.resonance_job import first_job
 from frozengas.engine.console import say
 from frozengas.engine.errors import InputError
@@ -21,7 +21,7 @@ from frozengas.output.files import check_image
 _DENSITY = 1e9  # cm⁻³
 
 
-def carry_out(request: Resonance) -> None:
+def carry_out(request: ResonanceCommand) -> None:
     states, image = request.states, request.plot
     if len(states) != 4:
         raise InputError(

@@ -9,7 +9,7 @@ from frozengas.analysis import summary
 from frozengas.analysis.description import describe_job
 from frozengas.api import as_job
 from frozengas.bundled import job_file
-from frozengas.cli.commands import Run
+from frozengas.cli.commands import RunCommand
 from frozengas.engine import machine
 from frozengas.engine.console import say
 from frozengas.engine.errors import InputError, naming
@@ -32,7 +32,7 @@ from frozengas.output.progress import Progress
 from frozengas.result import Result
 
 
-def carry_out(request: Run) -> int:
+def carry_out(request: RunCommand) -> int:
     """In this process and those launched with it. A dry run plans for those of `-n` instead."""
     count = ranks_to_start(request.ranks)
     if request.dry_run and launch() is None:
@@ -56,7 +56,7 @@ def carry_out(request: Run) -> int:
     return lead(task) or 0
 
 
-def _checked_job(request: Run, hosts: list[Host]) -> Job:
+def _checked_job(request: RunCommand, hosts: list[Host]) -> Job:
     source, path = job_file(request.job), request.path
     changes = parse_settings(request.settings or [], "--set")
     tables = changed(read_tables(source), changes)
@@ -70,7 +70,7 @@ def _checked_job(request: Run, hosts: list[Host]) -> Job:
     return job
 
 
-def _summarize(outcome: runner.Outcome, job: Job, request: Run, world: World) -> None:
+def _summarize(outcome: runner.Outcome, job: Job, request: RunCommand, world: World) -> None:
     result, path = Result(outcome.record), request.path
     done = counted(result.realizations, "realization")
     if reason := outcome.stopped_by:
@@ -99,7 +99,7 @@ def _summarize(outcome: runner.Outcome, job: Job, request: Run, world: World) ->
     say(f"{saved}To see it: frozengas plot {shlex.quote(str(path))}")
 
 
-def _estimate(job: Job, request: Run, hosts: list[Host]) -> None:
+def _estimate(job: Job, request: RunCommand, hosts: list[Host]) -> None:
     earlier = None if request.overwrite else resuming.earlier_work(job, request.path)
     left = job.run.realizations
     if earlier:

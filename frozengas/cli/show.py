@@ -9,7 +9,7 @@ import numpy as np
 from frozengas.analysis import summary
 from frozengas.analysis.description import describe_job
 from frozengas.api import load
-from frozengas.cli.commands import Show
+from frozengas.cli.commands import ShowCommand
 from frozengas.engine.phrases import counted, duration
 from frozengas.engine.store.hdf5 import FORMAT_VERSION
 from frozengas.result import Result
@@ -17,7 +17,7 @@ from frozengas.result import Result
 _MOST_ROWS, _MOST_COLUMNS = 9, 5
 
 
-def carry_out(request: Show) -> None:
+def carry_out(request: ShowCommand) -> None:
     result = load(request.result)
     print(as_json(result) if request.as_json else as_text(result, request.result))
 

@@ -3,12 +3,12 @@
 from frozengas import validation
 from frozengas.analysis.description import describe_job
 from frozengas.api import load
-from frozengas.cli.commands import Validate
+from frozengas.cli.commands import ValidateCommand
 from frozengas.engine.errors import naming
 from frozengas.engine.phrases import counted
 
 
-def carry_out(request: Validate) -> int:
+def carry_out(request: ValidateCommand) -> int:
     result = load(request.result)
     with naming(request.result):
         report = validation.validate(result)

@@ -36,15 +36,6 @@ def outside(values: FloatArray, low: FloatArray | float, high: FloatArray | floa
 
 
 @dataclass(frozen=True)
-class Focus:
-    """The point that shows a wrong coupling best. Theory alone must choose it, never the data."""
-
-    index: _Index
-    slope: float
-    """The derivative of the expected value by ln v."""
-
-
-@dataclass(frozen=True)
 class Comparison:
     """The claim that at each point the true mean is within `allowance` of `expected`.
 
@@ -61,7 +52,9 @@ class Comparison:
     least: ArrayLike = 0.0
     most: ArrayLike = 1.0
     mean_square: ArrayLike = np.inf
-    focus: Focus | None = None
+    focus: tuple[_Index, float] | None = None
+    """The point that shows a wrong coupling best, and the derivative of `expected` by ln v there.
+    Theory alone must choose it, never the data."""
     theory: bool = True
     chosen: NDArray[np.bool_] | None = None
     """The points that the claim is about, if not all."""
@@ -90,17 +83,17 @@ class Comparison:
 
     def resolution(self, level: float) -> float:
         """The relative error in the coupling that would take the focus 2σ past its limit."""
-        if not (self.focus and self.focus.slope):
+        index, slope = self.focus or ((), 0.0)
+        if not slope:
             return np.inf
-        index = self.focus.index
         limit = max(self._limit(index, sign, level) for sign in (-1, 1))
-        return float((limit + 2 * self.error[index]) / abs(self.focus.slope))
+        return float((limit + 2 * self.error[index]) / abs(slope))
 
     def _threshold(self, level: float) -> FloatArray:
         share = np.full(self.mean.shape, 1 / _mask(self.points, self.chosen).sum())
         if self.focus:
             share /= 2
-            share[self.focus.index] += 0.5
+            share[self.focus[0]] += 0.5
         return np.asarray(np.log(2 / (level * share)))
 
     def _at(self, values: ArrayLike, index: _Index) -> FloatArray:

@@ -10,7 +10,7 @@ import pytest
 import frozengas
 from frozengas import InputError
 from frozengas.bundled import bundled_jobs
-from frozengas.cli.commands import Figures
+from frozengas.cli.commands import FiguresCommand
 from frozengas.cli.figures import carry_out
 from frozengas.figures import claims
 from frozengas.figures.catalog import FIGURES
@@ -44,7 +44,7 @@ def test_quick_draws_every_figure_on_two_ranks_and_a_second_call_reuses_its_resu
         assert abs(value - expected) < 3 * error < expected
 
     before = {path: path.stat().st_mtime_ns for path in folder.glob("results/*")}
-    assert carry_out(Figures(folder, quick=True, only="7.9", format="svg")) == 0
+    assert carry_out(FiguresCommand(folder, quick=True, only="7.9", format="svg")) == 0
     assert capsys.readouterr().err.count("Already done") == 1
     assert {path: path.stat().st_mtime_ns for path in folder.glob("results/*")} == before
     assert [path.name for path in folder.glob("*.svg")] == ["7.09-rubidium-dilute.svg"]
@@ -89,7 +89,7 @@ def test_bad_input_is_refused_before_any_work(tmp_path, folder, only, message):
         (tmp_path / name).write_text("mine")
     before = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")}
     with pytest.raises(InputError, match=message):
-        carry_out(Figures(tmp_path / folder, quick=True, only=only, format="png"))
+        carry_out(FiguresCommand(tmp_path / folder, quick=True, only=only, format="png"))
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
 
 

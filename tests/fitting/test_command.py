@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import frozengas
-from frozengas.cli.commands import Fit
+from frozengas.cli.commands import FitCommand
 from frozengas.cli.fit import carry_out
 from frozengas.engine.errors import InputError
 from frozengas.fitting.estimate import Estimate
@@ -52,7 +52,7 @@ def test_every_laboratory_file_gives_the_same_honest_fit(cli, table, tmp_path, c
     assert "N = 100 is not the infinite gas" in first.stderr
     assert (tmp_path / "clean-fit.png").read_bytes().startswith(b"\x89PNG")
     for name, options in FILES.items():
-        carry_out(Fit([LAB / name], result=table, **options, as_json=True, no_plot=True))
+        carry_out(FitCommand([LAB / name], result=table, **options, as_json=True, no_plot=True))
         out, err = capsys.readouterr()
         fit = json.loads(out)
         assert (fit["points"], fit["density"]) == (126, None)
@@ -113,7 +113,7 @@ def test_frequencies_in_options_keep_their_two_pi():
 )
 def test_bad_option_is_explained(options, cause):
     with pytest.raises(InputError, match=cause):
-        carry_out(Fit([LAB / "clean.csv"], **options))
+        carry_out(FitCommand([LAB / "clean.csv"], **options))
 
 
 @pytest.mark.parametrize(
@@ -134,5 +134,5 @@ def test_an_exclusion_radius_is_reported_at_the_fitted_density(tmp_path, capsys)
     cloud, sweep = {"atoms": 5, "exclusion": "4 um"}, {"time": np.linspace(0, 30, 61)}
     frozengas.run({"cloud": cloud, "lab": lab, "sweep": sweep}, tmp_path / "table.h5")
     options = {"mu": "492", "mu_prime": "126", "fix": ["density=2.25e9"], "no_plot": True}
-    carry_out(Fit([LAB / "clean.csv"], result=tmp_path / "table.h5", **options))
+    carry_out(FitCommand([LAB / "clean.csv"], result=tmp_path / "table.h5", **options))
     assert f"{4 / 2.25 ** (1 / 3):.2f} µm here; its job has 4 µm" in capsys.readouterr().err

@@ -14,7 +14,7 @@ import pytest
 from filelock import FileLock
 
 import frozengas
-from frozengas.cli.commands import Fit
+from frozengas.cli.commands import FitCommand
 from frozengas.cli.fit import carry_out
 from frozengas.engine.scheduler import launching
 from frozengas.fitting import runs
@@ -50,7 +50,7 @@ def test_first_fit_prints_only_json_and_the_second_the_same(job, monkeypatch, ca
     monkeypatch.setattr(fitting, "default_job", lambda observable: job)
     said = []
     for _ in range(2):
-        assert carry_out(Fit([DATA], as_json=True, no_plot=True, ranks="1")) == 0
+        assert carry_out(FitCommand([DATA], as_json=True, no_plot=True, ranks="1")) == 0
         said.append(capsys.readouterr())
     assert json.loads(said[0].out) == json.loads(said[1].out)
     assert ["Computing" in text.err for text in said] == [True, False]

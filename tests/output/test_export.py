@@ -8,7 +8,7 @@ import pytest
 
 import frozengas
 from frozengas import InputError, RunError
-from frozengas.cli.commands import Export
+from frozengas.cli.commands import ExportCommand
 from frozengas.cli.export import carry_out
 from frozengas.output.files import write_output
 
@@ -60,12 +60,12 @@ def test_a_missing_width_is_nan_in_the_file_and_explained_beside_it(cli, source,
 
 def test_a_table_that_the_result_lacks_is_bad_input(source, tmp_path):
     with pytest.raises(InputError, match=r"\.h5: this result has no spectrum"):
-        carry_out(Export(source, "spectrum", tmp_path / "table.csv", False))
+        carry_out(ExportCommand(source, "spectrum", tmp_path / "table.csv", False))
     assert not (tmp_path / "table.csv").exists()
 
 
 def test_the_scaling_rule_is_labeled_in_the_table_and_beside_it(source, capsys):
-    carry_out(Export(source, "scaling", None, False, ratio="0.5"))
+    carry_out(ExportCommand(source, "scaling", None, False, ratio="0.5"))
     printed = capsys.readouterr()
     assert "conjectured_signal" in printed.out.partition("\n")[0]
     assert "is a conjecture" in printed.err
@@ -75,7 +75,7 @@ def test_a_partial_result_is_called_partial(source, capsys):
     job = frozengas.Job(**JOB).updated({"run.realizations": 10**9, "run.wall_time": 0.05})
     with pytest.warns(UserWarning, match="stopped early"):
         frozengas.run(job, source)
-    carry_out(Export(source, "signal", None, False))
+    carry_out(ExportCommand(source, "signal", None, False))
     printed = capsys.readouterr()
     assert "The result is partial" in printed.err
     assert len(read(printed.out)) == 40
@@ -90,7 +90,7 @@ def test_a_result_or_a_job_is_never_replaced_whatever_its_name(source, tmp_path,
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     for path in before:
         with pytest.raises(InputError, match="Choose another name"):
-            carry_out(Export(source, "signal", path, overwrite))
+            carry_out(ExportCommand(source, "signal", path, overwrite))
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
@@ -98,10 +98,10 @@ def test_an_earlier_table_is_replaced_but_a_measurement_only_on_request(source, 
     path = tmp_path / "data.csv"
     path.write_text("time,signal,error\n0,900,10\n")
     with pytest.raises(InputError, match="--overwrite"):
-        carry_out(Export(source, "signal", path, False))
+        carry_out(ExportCommand(source, "signal", path, False))
     assert path.read_text().endswith("0,900,10\n")
-    carry_out(Export(source, "amplitude", path, True))
-    carry_out(Export(source, "signal", path, False, u="4"))
+    carry_out(ExportCommand(source, "amplitude", path, True))
+    carry_out(ExportCommand(source, "signal", path, False, u="4"))
     assert len(read(path.read_text())) == 20
 
 
@@ -121,7 +121,7 @@ def test_a_full_disk_leaves_the_earlier_file_whole_and_nothing_else(tmp_path, mo
 @pytest.mark.parametrize(("name", "message"), [("none/x.csv", "does not exist"), (".", "a folder")])
 def test_an_impossible_output_is_refused(source, tmp_path, name, message):
     with pytest.raises(InputError, match=message):
-        carry_out(Export(source, "signal", tmp_path / name, False))
+        carry_out(ExportCommand(source, "signal", tmp_path / name, False))
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_a_table_that_only_looks_like_ours_is_kept(source, tmp_path, text):
     path = tmp_path / "mine.csv"
     path.write_text(text)
     with pytest.raises(InputError, match="--overwrite"):
-        carry_out(Export(source, "signal", path, False))
+        carry_out(ExportCommand(source, "signal", path, False))
     assert path.read_text() == text
 
 

@@ -14,8 +14,6 @@ from frozengas.engine.solvers.manybody.transitions import Transitions
 
 # Real wherever the physics allows it, which halves the work or better; complex elsewhere.
 Amplitudes: TypeAlias = NDArray[Any]
-Start: TypeAlias = int | Amplitudes
-"""The number of a basis state, or a vector of norm 1."""
 
 
 @dataclass(frozen=True)

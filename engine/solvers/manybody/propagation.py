@@ -14,7 +14,7 @@ from frozengas.engine.arrays import ComplexArray, FloatArray
 from frozengas.engine.errors import RunError
 from frozengas.engine.solvers.manybody.budget import MAX_STEPS, SHORT_BATCH, long_batch
 from frozengas.engine.solvers.manybody.coefficients import Coefficients
-from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian, Start
+from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian
 from frozengas.engine.solvers.manybody.lanczos import Recurrence
 from frozengas.engine.solvers.manybody.reach import reach
 
@@ -25,18 +25,14 @@ _MAX_RUNS = 1000
 
 
 def evolve(
-    hamiltonian: Hamiltonian, start: Start, time: FloatArray, restart: bool = False
+    hamiltonian: Hamiltonian, state: Amplitudes, time: FloatArray, restart: bool = False
 ) -> Iterator[ComplexArray]:
-    """Yield exp(−iHt)|start⟩ for one batch of times after another, with axes (state, time).
+    """Yield exp(−iHt)|state⟩ for one batch of times after another, with axes (state, time).
 
     `restart` ends the first run halfway. The vectors and the errors are then other ones, which
     makes it a check on a plain run.
     """
-    state: Amplitudes = np.zeros(len(hamiltonian.diagonal), hamiltonian.strengths.dtype)
-    if isinstance(start, int):
-        state[start] = 1
-    else:
-        state = state + start
+    state = state.astype(np.result_type(state, hamiltonian.strengths))
     for run in itertools.count(1):
         basis = Recurrence(hamiltonian, state)
         duration = float(time[-1])

@@ -9,7 +9,7 @@ from frozengas.engine.errors import RunError, naming
 from frozengas.engine.solvers.checking import require
 from frozengas.engine.solvers.contract import Batch, Plan
 from frozengas.engine.solvers.manybody.planning import plan
-from frozengas.engine.solvers.manybody.sweep import Problem, Solved, solve
+from frozengas.engine.solvers.manybody.sweep import Realization, Solved, solve
 from frozengas.engine.solvers.manybody.system import System
 from frozengas.engine.spec import Spec, model_of, shape_of
 
@@ -34,8 +34,8 @@ class ManyBodySolver:
         solved, differences = [], []
         for realization in realizations:
             with naming(f"realization {realization}", RunError):
-                problem = self.problem(realization, slice(None))
-                solved.append(self._evolve(problem, *self._sweep, self._plan.method))
+                cloud = self.realize(realization, slice(None))
+                solved.append(self._evolve(cloud, *self._sweep, self._plan.method))
                 differences += self._differences(realization, solved[-1])
         figures = {
             name: [size for one in solved if (size := getattr(one, name)) is not None]
@@ -44,20 +44,20 @@ class ManyBodySolver:
         signal = np.stack([one.signal for one in solved])
         return Batch({"signal": signal}, figures | {"difference": differences})
 
-    def problem(self, realization: int, order: slice | list[int]) -> Problem:
+    def realize(self, realization: int, order: slice | list[int]) -> Realization:
         """With the atoms in the given order."""
         sampler, system = self._sampler, self._system
         pairs = system.pairs(sampler.positions([realization])[0][order], *self._interaction)
         spins = None if system.dipoles is None else sampler.spins(realization)[order]
-        return system.problem(pairs, spins)
+        return system.realize(pairs, spins)
 
     def _differences(self, realization: int, solved: Solved) -> list[float]:
         """How far the signal is from a second solution, at the points whose turn it is."""
         (u, detuning, time), chosen, differences = self._sweep, self._plan, []
         for point in checked_points(chosen, realization, len(u) * len(detuning)):
             i, j = divmod(point, len(detuning))
-            problem = self.problem(realization, self._relabeled)
-            again = self._evolve(problem, u[i : i + 1], detuning[j : j + 1], time, chosen.check)
+            cloud = self.realize(realization, self._relabeled)
+            again = self._evolve(cloud, u[i : i + 1], detuning[j : j + 1], time, chosen.check)
             differences.append(float(np.abs(again.signal[0, 0] - solved.signal[i, j]).max()))
             place = f"at u = {u[i]:g} and detuning {detuning[j]:g}"
             what = f'{place}, the solvers "{chosen.method}" and "{chosen.check}" differ by'

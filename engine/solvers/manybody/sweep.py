@@ -50,7 +50,7 @@ class Sector:
     observable: FloatArray  # the signal of each state
 
 
-class Problem(NamedTuple):
+class Realization(NamedTuple):
     """One cloud, which starts in the state numbered `start`."""
 
     sector: Sector
@@ -63,15 +63,19 @@ class Problem(NamedTuple):
 
 
 def solve(
-    problem: Problem, u: FloatArray, detuning: FloatArray, time: FloatArray, method: str = "lanczos"
+    cloud: Realization,
+    u: FloatArray,
+    detuning: FloatArray,
+    time: FloatArray,
+    method: str = "lanczos",
 ) -> Solved:
-    (sector, strengths, start), (time, places) = problem, np.unique(time, return_inverse=True)
+    (sector, strengths, start), (time, places) = cloud, np.unique(time, return_inverse=True)
     if not all(np.isfinite(part).all() for part in strengths):
         raise RunError("A coupling is not finite. Two atoms may be at the same place.")
     signal = np.empty((len(u), len(detuning), len(places)))
     worst = np.zeros(4)
     for i, j in np.ndindex(len(u), len(detuning)):
-        hamiltonian = problem.hamiltonian(float(u[i]), detuning[j] * sector.detuned)
+        hamiltonian = cloud.hamiltonian(float(u[i]), detuning[j] * sector.detuned)
         point = _solve_point(hamiltonian, sector.observable, start, time, method)
         signal[i, j] = point.signal[places]
         figures = point.norm_drift, point.energy_drift or 0.0, point.scale, point.rounding
@@ -99,7 +103,8 @@ def _solve_point(
         levels, vectors = lapack.eigh(hamiltonian.dense())
         evolving = turn(levels, vectors, vectors[start, :, None].conj(), time)
     else:
-        evolving = propagation.evolve(hamiltonian, start, time, restart=method != "lanczos")
+        state = np.eye(1, len(observable), start)[0]
+        evolving = propagation.evolve(hamiltonian, state, time, restart=method != "lanczos")
     batches = []
     for states in evolving:
         batches.append(_measure(states.view(np.float64), observable))

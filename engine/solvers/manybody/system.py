@@ -9,7 +9,7 @@ from frozengas.engine.models.model import Model
 from frozengas.engine.solvers.manybody.counts import counts
 from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes
 from frozengas.engine.solvers.manybody.states import with_spins, without_spins
-from frozengas.engine.solvers.manybody.sweep import Problem, Sector
+from frozengas.engine.solvers.manybody.sweep import Realization, Sector
 from frozengas.engine.solvers.manybody.transitions import check_indexable, tabulate
 from frozengas.engine.units.lab import COUPLING_CONSTANTS
 
@@ -40,7 +40,7 @@ class System:
             return couplings(positions, form, period, tilt)
         return separations(positions, period, tilt)
 
-    def problem(self, pairs: FloatArray, spins: IntArray | None = None) -> Problem:
+    def realize(self, pairs: FloatArray, spins: IntArray | None = None) -> Realization:
         """Between every two channels, J is its strengths[0] + u × strengths[1]."""
         at = np.ix_(self.atom, self.atom)
         if self.dipoles is None:
@@ -49,7 +49,7 @@ class System:
             tensors = _dipole_tensors(pairs)[at]
             bare = np.einsum("ipa,ijab,jqb->ipjq", self.dipoles.conj(), tensors, self.dipoles)
             bare = bare.reshape(self._fixed.shape)
-        return Problem(self.sector, (bare * self._fixed, bare * self._per_u), self.start(spins))
+        return Realization(self.sector, (bare * self._fixed, bare * self._per_u), self.start(spins))
 
     def weights(self, u: float) -> FloatArray:
         """g between every two channels."""

@@ -7,7 +7,6 @@ the bound on where to cut it, which holds whatever the diagonal does.
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
-from frozengas.engine.kernels.buffers import aligned, padded
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.kernels.vectors import WIDE
 from frozengas.engine.pulses import Segment
@@ -17,11 +16,11 @@ from frozengas.engine.solvers.pulsed.kernels import driving, switching
 from frozengas.engine.solvers.pulsed.schedule import Schedule, own_range
 from frozengas.engine.solvers.sparse.chains import Chains
 from frozengas.engine.solvers.sparse.direct import Values
-from frozengas.engine.solvers.sparse.kernels import phases, ql
+from frozengas.engine.solvers.sparse.kernels import phases
 from frozengas.engine.solvers.sparse.problem import Problem
 
 _CUT = 2e-4  # the error that cutting a chain leaves in a₀ is the square of this
-_NEGLIGIBLE_PHASE = 1e-8  # a bond counts as 0 once it is below this over the horizon
+_NEGLIGIBLE_PHASE = 1e-8
 _STEPS_PER_SITE = 4e3  # beyond, the dense method is faster
 _ELEMENTS_AT_ONCE = 2**16
 
@@ -65,7 +64,8 @@ class PulsedChains(Chains):
         if not schedule.segments:
             return a0
         each, flat = sites.ravel(), a0.reshape(-1, *a0.shape[2:])
-        lines, failed = self._lines(chains, each)
+        lines, failed = self.levels(chains, sites, self._detuning, _NEGLIGIBLE_PHASE)
+        lines = lines.reshape(len(each), -1, *lines.shape[1:])
         if failed >= 0:
             flat[:] = 0
             flat[failed // len(self._detuning)] = np.nan
@@ -84,16 +84,6 @@ class PulsedChains(Chains):
             found = along_chain(schedule, chains[r, :, : sites[r, i]], self._u[i], self._swept[j])
             a0[r, i, j, schedule.places] = found.T
         return a0
-
-    def _lines(self, chains: FloatArray, sites: IntArray) -> tuple[FloatArray, int]:
-        """[chain at one u, detuning, levels or weights], and the line that failed or -1."""
-        longest, each = padded(int(sites.max()), WIDE), np.repeat(sites, len(self._detuning))
-        lines, order = aligned(len(each), 2, longest), np.argsort(-each, kind="stable")
-        tolerance, work = _NEGLIGIBLE_PHASE / self._horizon, ql.workspace(longest)
-        failed = ql.diagonalize(
-            chains, self._u, self._detuning, each, order, tolerance, lines, work
-        )
-        return lines.reshape(len(sites), -1, 2, longest), failed
 
 
 @kernel

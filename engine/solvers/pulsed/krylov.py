@@ -42,7 +42,7 @@ class Krylov(Stepper):
     ) -> Iterator[ComplexArray]:
         hamiltonian = replace(self._hamiltonian, diagonal=detuning * self._detuned)
         is_real = np.isrealobj(hamiltonian.strengths) and not state.imag.any()
-        return propagation.evolve(hamiltonian, state.real.copy() if is_real else state, time)
+        return propagation.evolve(hamiltonian, state.real if is_real else state, time)
 
     def vary(self, leg: Varying, state: ComplexArray) -> tuple[FloatArray, ComplexArray]:
         segment, duration = leg.segment, leg.segment.stop - leg.segment.start

@@ -4,7 +4,7 @@ import numpy as np
 
 from frozengas.engine.arrays import ComplexArray, FloatArray
 from frozengas.engine.pulses import Segment
-from frozengas.engine.solvers.manybody.sweep import Problem, Solved, rounding_error
+from frozengas.engine.solvers.manybody.sweep import Realization, Solved, rounding_error
 from frozengas.engine.solvers.pulsed.dense import Dense
 from frozengas.engine.solvers.pulsed.krylov import Krylov
 from frozengas.engine.solvers.pulsed.planning import ACCURACY
@@ -15,7 +15,7 @@ from frozengas.engine.solvers.pulsed.stepper import Stepper
 def solve(
     segments: list[Segment],
     most_steps: float,
-    problem: Problem,
+    cloud: Realization,
     u: FloatArray,
     detuning: FloatArray,
     time: FloatArray,
@@ -27,7 +27,7 @@ def solve(
         parts = states.real, states.imag
         return np.asarray(sum(np.einsum("qs,st,st->qt", weights, x, x) for x in parts))
 
-    sector, _, start = problem
+    sector, _, start = cloud
     schedule, weights = Schedule.of(segments, time), np.ones((2, len(sector.detuned)))
     weights[1] = sector.observable
     state = np.eye(1, len(sector.detuned), start, complex)[0]
@@ -35,12 +35,12 @@ def solve(
     detuned = sector.detuned - (sector.detuned.min() + sector.detuned.max()) / 2
     found, scale = np.empty((len(u), len(detuning), 2, len(time))), 0.0
     for i in range(len(u)):
-        hamiltonian = problem.hamiltonian(u[i], detuned)
+        hamiltonian = cloud.hamiltonian(u[i], detuned)
         scale = max(hamiltonian.norm_bound(), scale)
         rounding = rounding_error(scale, float(schedule.time[-1]))
         stepper: Stepper
         if method == "syevr":
-            stepper = Dense(problem.hamiltonian(u[i], 0 * detuned).dense(), detuned)
+            stepper = Dense(cloud.hamiltonian(u[i], 0 * detuned).dense(), detuned)
         else:
             stepper = Krylov(hamiltonian, most_steps)
         found[i] = [stepper.follow(schedule, float(x), state, measure) for x in detuning]

@@ -11,7 +11,7 @@ from frozengas.engine.solvers.sparse.direct import Values
 from frozengas.engine.solvers.sparse.kernels import phases, ql, truncation
 from frozengas.engine.solvers.sparse.problem import Problem
 
-_NEGLIGIBLE_PHASE = 1e-11  # a bond counts as 0 once it is below this over the horizon
+_NEGLIGIBLE_PHASE = 1e-11
 
 
 class Chains(ABC):
@@ -20,12 +20,33 @@ class Chains(ABC):
     def __init__(self, problem: Problem, bound: float) -> None:
         self._problem, self._horizon, self._bound = problem, problem.horizon, bound
         self._u, self._swept = np.array(problem.u, float), np.array(problem.detuning, float)
+        self._lines, self._work = aligned(0, 2, 0), ql.workspace(0)
 
     def sites(self, chains: FloatArray, lengths: IntArray) -> IntArray:
         """How many sites of each chain matter at each u: few where u is small."""
         sites = np.empty((len(chains), len(self._u)), np.int64)
         truncation.sites_needed(chains, lengths, self._u, self._horizon, self._bound, sites)
         return sites
+
+    def levels(
+        self, chains: FloatArray, sites: IntArray, detuning: FloatArray, phase: float
+    ) -> tuple[FloatArray, int]:
+        """The levels and weights at each (chain, u, detuning), and the one that failed or -1.
+
+        A bond counts as 0 once it turns by less than `phase` over the horizon.
+        """
+        each = np.repeat(sites, len(detuning))
+        order, (room, _, longest) = np.argsort(-each, kind="stable"), self._lines.shape
+        if len(each) > room or each.max() > longest:
+            longest = max(padded(int(each.max()), 4 * ROWS), longest)
+            self._lines, self._work = (
+                aligned(max(len(each), room), 2, longest),
+                ql.workspace(longest),
+            )
+        lines, small = self._lines[: len(each)], phase / self._horizon
+        return lines, ql.diagonalize(
+            chains, self._u, detuning, each, order, small, lines, self._work
+        )
 
     @abstractmethod
     def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None:
@@ -39,18 +60,12 @@ class ChainSolver(Chains):
         super().__init__(problem, problem.bound)
         self._time, self._step = phases.grid(problem.time), phases.even_step(problem.time)
         self._sums = aligned(2, len(self._time))
-        self._lines, self._work = aligned(0, 2, 0), ql.workspace(0)
 
     def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None:
-        sites = np.repeat(sites, len(self._swept))
-        order = np.argsort(-sites, kind="stable")
-        self._reserve(len(sites), int(sites[order[0]]))
-        lines, tolerance = self._lines, _NEGLIGIBLE_PHASE / self._horizon
-        failed = ql.diagonalize(
-            chains, self._u, self._swept, sites, order, tolerance, lines, self._work
-        )
+        lines, failed = self.levels(chains, sites, self._swept, _NEGLIGIBLE_PHASE)
         if failed >= 0:
             return failed
+        sites = np.repeat(sites, len(self._swept))
         signal, real, imag = (
             values[x].reshape(len(sites), -1) for x in ("signal", "a0_real", "a0_imag")
         )
@@ -63,9 +78,3 @@ class ChainSolver(Chains):
                 lines, sites, grid, np.array(broadening, float), spectrum, aligned(len(grid))
             )
         return None
-
-    def _reserve(self, problems: int, sites: int) -> None:
-        if problems > len(self._lines) or sites > self._lines.shape[2]:
-            sites = max(padded(sites, 4 * ROWS), self._lines.shape[2])
-            self._lines = aligned(max(problems, len(self._lines)), 2, sites)
-            self._work = ql.workspace(sites)

@@ -8,7 +8,7 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.engine.kernels.buffers import aligned
 from frozengas.engine.pulses import Segment
 from frozengas.engine.solvers.wigner.groups import Groups
-from frozengas.engine.solvers.wigner.kernels.evolution import Workspace, evolve
+from frozengas.engine.solvers.wigner.kernels.evolution import Buffers, evolve
 from frozengas.engine.solvers.wigner.kernels.layout import LANES, PANEL, Samples, Singles
 from frozengas.engine.solvers.wigner.timing import longest_step, steps_through
 
@@ -47,11 +47,11 @@ def signal(
     return found[:, place]
 
 
-def _work(groups: Groups) -> Workspace:
+def _work(groups: Groups) -> Buffers:
     ladders, tables, atoms = groups.ladders, groups.tables(0.0), len(groups.kinds)
     size, transitions, rows = len(ladders.rungs), len(ladders.lower), len(groups.panels) * PANEL
     scratch = max(4 * np.diff(tables.states).max(), 2 * (size**2 + transitions))
-    return Workspace(
+    return Buffers(
         matrices=_zeros(tables.elements[-1], 2),
         densities=_zeros(atoms, size, size, 2, LANES),
         sources=_zeros(ladders.steps, rows, 2, LANES),

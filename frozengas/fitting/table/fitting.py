@@ -37,6 +37,7 @@ def default_job(observable: str) -> Job:
 
 
 def fit_table(
+    data: Path,
     measurement: Measurement,
     observable: Observable,
     result: Path | None,
@@ -49,14 +50,14 @@ def fit_table(
     job = given.job if given else default_job(observable.name)
     per_v = _density_per_v(job, dipoles)
     fixed = _fixed(fixes, observable, job, per_v)
-    with naming(measurement.name):
+    with naming(data):
         observable.kind.check(measurement, fixed)
     table = given or cores.carry_out(partial(_default_table, job))
     path = result or place(job)
     say(f"Table: {describe_job(job)}; {counted(table.realizations, 'realization')}; in {path}")
     with naming(path):
         curves = observable.curves(table)
-    with naming(measurement.name):
+    with naming(data):
         found = fit(curves, [measurement], fixed)
 
     v, u = found.estimates["v"], found.estimates["u"].value

@@ -18,7 +18,7 @@ class Steps(NamedTuple):
     """Where the signal at the end of each step goes, or −1."""
 
 
-class Workspace(NamedTuple):
+class Buffers(NamedTuple):
     matrices: Singles
     densities: Singles
     sources: Singles
@@ -36,7 +36,7 @@ def evolve(
     levels: FloatArray,
     vectors: ComplexArray,
     steps: Steps,
-    work: Workspace,
+    work: Buffers,
     signal: Singles,
 ) -> None:
     """Take the samples through the steps, and add to `signal`, with the axes (set, time, lane)."""

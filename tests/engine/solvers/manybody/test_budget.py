@@ -72,10 +72,10 @@ def test_the_estimate_covers_what_is_allocated(model, method, atoms):
         ),
     }[model]
     sweep = np.ones(1), np.ones(1), np.linspace(0, 1, 300)
-    solve(build().problem(*inputs), *sweep, method)  # the compiler's memory is not the solver's
+    solve(build().realize(*inputs), *sweep, method)  # the compiler's memory is not the solver's
     tracemalloc.start()
     try:
-        solve(build().problem(*inputs), *sweep, method)
+        solve(build().realize(*inputs), *sweep, method)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

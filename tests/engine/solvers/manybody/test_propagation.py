@@ -26,7 +26,7 @@ def cloud(atoms):
 
 def difference(model, pairs, spins=None):
     dense, propagated = (
-        solve(model.problem(pairs, spins), *SWEEP, m).signal for m in ("syevr", "lanczos")
+        solve(model.realize(pairs, spins), *SWEEP, m).signal for m in ("syevr", "lanczos")
     )
     return np.abs(dense - propagated).max()
 
@@ -94,7 +94,7 @@ def test_an_endless_propagation_is_an_error_after_its_first_run(monkeypatch, run
     k = couplings(cloud(9), "aligned", 0)
     with pytest.raises(RunError, match="shorten the time"):
         solve(
-            System(MODELS["rubidium"], 5, 4, 0.25).problem(k),
+            System(MODELS["rubidium"], 5, 4, 0.25).realize(k),
             *SWEEP[:2],
             np.array([1e6]),
             "lanczos",
@@ -115,7 +115,7 @@ def test_a_state_that_drifts_is_an_error(flaw, monkeypatch):
     monkeypatch.setattr(lanczos.Recurrence, "combine", flawed)
     with pytest.raises(RunError, match="lost accuracy"):
         solve(
-            System(MODELS["rubidium"], 4, 4, 0.25).problem(couplings(cloud(8), "aligned", 0)),
+            System(MODELS["rubidium"], 4, 4, 0.25).realize(couplings(cloud(8), "aligned", 0)),
             *SWEEP,
             "lanczos",
         )

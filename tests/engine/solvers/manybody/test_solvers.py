@@ -72,7 +72,7 @@ def test_fixed_clouds_match_the_reference(case, method):
             separations(positions, 0),
         )
         starts = itertools.product((0, 1), repeat=len(positions))
-        signal = np.mean([solve(model.problem(apart, s), *sweep, method).signal for s in starts], 0)
+        signal = np.mean([solve(model.realize(apart, s), *sweep, method).signal for s in starts], 0)
     else:
         w, primed = job["interaction"]["w"], job["cloud"].get("primed")
         model = (
@@ -80,7 +80,7 @@ def test_fixed_clouds_match_the_reference(case, method):
             if primed
             else System(MODELS["cesium"], len(positions), 0, w)
         )
-        signal = solve(model.problem(couplings(positions, "aligned", 0)), *sweep, method).signal
+        signal = solve(model.realize(couplings(positions, "aligned", 0)), *sweep, method).signal
     np.testing.assert_allclose(signal, case["expected"]["signal"], rtol=0, atol=1e-10)
 
 
@@ -101,7 +101,7 @@ def test_rubidium_follows_its_rules(atoms, primed, u, w, detuning, seed, method)
     rules = [("sS", "pP", 1), ("sp", "ps", u), ("SP", "PS", w)]
     expected, states = twin(k, "S" * primed + "s" * atoms, rules, detuning, "P")
     solved = solve(
-        System(MODELS["rubidium"], atoms, primed, w).problem(k),
+        System(MODELS["rubidium"], atoms, primed, w).realize(k),
         u * ONE,
         detuning * ONE,
         TIME,
@@ -118,7 +118,7 @@ def test_cesium_follows_its_rules(atoms, u, w, detuning, seed, method):
     rules = [("pp", "sS", 1), ("pS", "Sp", u), ("ps", "sp", w)]
     expected, states = twin(k, "p" * atoms, rules, -detuning, "S")
     solved = solve(
-        System(MODELS["cesium"], atoms, 0, w).problem(k), u * ONE, detuning * ONE, TIME, method
+        System(MODELS["cesium"], atoms, 0, w).realize(k), u * ONE, detuning * ONE, TIME, method
     )
     np.testing.assert_allclose(solved.signal[0, 0], expected / atoms, rtol=0, atol=ACCURACY)
     assert counts.counts(MODELS["cesium"], atoms, 0).states == states
@@ -131,7 +131,7 @@ def test_a_spin_pair_starts_with_the_mean_square_coupling_of_the_thesis(theta):
     time, starts = np.array([1e-3]), itertools.product((0, 1), repeat=2)
     signals = [
         solve(
-            System(with_levels(MODELS["spin"], "3/2", None), 1, 1, 0).problem(
+            System(with_levels(MODELS["spin"], "3/2", None), 1, 1, 0).realize(
                 separations(pair, 0), s
             ),
             ONE,
@@ -148,7 +148,7 @@ def test_a_spin_pair_starts_with_the_mean_square_coupling_of_the_thesis(theta):
 def test_norm_and_energy_are_conserved(method):
     k = couplings(cloud(10, 3), "aligned", 0)
     solved = solve(
-        System(MODELS["rubidium"], 5, 5, 0.25).problem(k), 4 * ONE, 2 * ONE, TIME, method
+        System(MODELS["rubidium"], 5, 5, 0.25).realize(k), 4 * ONE, 2 * ONE, TIME, method
     )
     assert 0 < solved.norm_drift < ROUNDING
     assert 0 < solved.energy_drift < ROUNDING
@@ -157,7 +157,7 @@ def test_norm_and_energy_are_conserved(method):
 @pytest.mark.parametrize("method", ["syevr", "lanczos", "restarted lanczos"])
 def test_without_couplings_nothing_happens(method):
     solved = solve(
-        System(MODELS["cesium"], 4, 0, 1.0).problem(np.zeros((4, 4))),
+        System(MODELS["cesium"], 4, 0, 1.0).realize(np.zeros((4, 4))),
         ONE,
         np.array([0, 2.0]),
         TIME,
@@ -171,7 +171,7 @@ def test_without_couplings_nothing_happens(method):
 def test_the_signal_starts_at_exactly_zero(method, time):
     k = couplings(cloud(6, 1), "aligned", 0)
     solved = solve(
-        System(MODELS["rubidium"], 3, 3, 0.0).problem(k), ONE, ONE, np.array(time), method
+        System(MODELS["rubidium"], 3, 3, 0.0).realize(k), ONE, ONE, np.array(time), method
     )
     assert solved.signal[0, 0, 0] == 0
 
@@ -179,8 +179,8 @@ def test_the_signal_starts_at_exactly_zero(method, time):
 def test_times_may_come_in_any_order():
     k, model = couplings(cloud(8, 1), "aligned", 0), System(MODELS["rubidium"], 4, 4, 0.0)
     order = np.random.default_rng(1).permutation(len(TIME))
-    shuffled = solve(model.problem(k), ONE, ONE, TIME[order], "lanczos").signal
-    ordered = solve(model.problem(k), ONE, ONE, TIME, "lanczos").signal
+    shuffled = solve(model.realize(k), ONE, ONE, TIME[order], "lanczos").signal
+    ordered = solve(model.realize(k), ONE, ONE, TIME, "lanczos").signal
     assert np.array_equal(shuffled, ordered[..., order])
 
 
@@ -189,7 +189,7 @@ def test_atoms_at_almost_the_same_place_are_an_error_and_no_number():
     positions[3] = positions[2] + [0, 0, 1e-7]
     with pytest.raises(RunError, match="exclusion radius"):
         solve(
-            System(MODELS["rubidium"], 3, 1, 0.0).problem(couplings(positions, "aligned", 0)),
+            System(MODELS["rubidium"], 3, 1, 0.0).realize(couplings(positions, "aligned", 0)),
             ONE,
             ZERO,
             TIME,

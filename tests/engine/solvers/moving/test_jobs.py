@@ -50,7 +50,7 @@ def plain_signal(job, realization):
         segment = next(x for x in segments if time < x.stop)
         now = positions + time * velocities
         pairs = system.pairs(now, interaction.form, shape.period, interaction.tilt)
-        fixed, per_u = system.problem(pairs).strengths
+        fixed, per_u = system.realize(pairs).strengths
         diagonal = segment.detuning(time, job.detuning[-1]) * sector.detuned
         matrix = Hamiltonian(sector.transitions, fixed + job.u[-1] * per_u, diagonal).dense()
         return -1j * matrix @ state

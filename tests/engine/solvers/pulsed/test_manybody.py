@@ -24,7 +24,7 @@ CLOUDS = {"rubidium": {"atoms": 4, "primed": 2}, "cesium": {"atoms": 4}, "spin":
 
 def problem(job):
     """The sector, the strengths and the start of the first realization."""
-    return ManyBodySolver(job).problem(0, slice(None))
+    return ManyBodySolver(job).realize(0, slice(None))
 
 
 def signal(job, method, most_steps=np.inf):
