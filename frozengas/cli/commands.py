@@ -26,7 +26,8 @@ COMMANDS: dict[str, type] = {}
 
 @dataclass_transform()
 def _command(options: type[Command]) -> type[Command]:
-    COMMANDS[options.__name__.removesuffix("Command").lower()] = dataclass(options)
+    name = options.__name__.removesuffix("Command").lower()
+    COMMANDS[name] = dataclass(eq=False, repr=False)(options)  # each method would slow `--help`
     return options
 
 
@@ -111,7 +112,7 @@ class ShowCommand:
     as_json: Annotated[bool, _JSON] = False
 
 
-@dataclass(kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class _Choosing:
     """The options that choose a part of a result."""
 

@@ -93,8 +93,8 @@ def _dispatch(started: Launch | None) -> int:
         epilog=_EXIT_CODES,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    for name, command in COMMANDS.items():
-        app.command(name)(command)
+    for name, command in COMMANDS.items():  # Options are slow to build, and only one needs them.
+        app.command(name, help=command.__doc__)(command if name in sys.argv else lambda: None)
     try:
         request = app(sys.argv[1:] or ["--help"], prog_name="frozengas", standalone_mode=False)
         code = request if isinstance(request, int) else _carry_out(request)
