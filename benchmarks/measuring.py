@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import frozengas
-from frozengas.analysis.jackknife import deviations, rests
+from frozengas.analysis.jackknife import deviations, replicas
 
 options = argparse.Namespace()
 GRAY = {"color": "#666666", "lw": 1}
@@ -50,9 +50,8 @@ def kept(name, job, realizations, seed=1):
 def estimate(function, *results):
     """A function of the signals of results with equally many realizations, and its error."""
     counts = results[0].groups()[0]
-    others = zip(*(rests(x.signal, *x.groups()) for x in results), strict=True)
-    replicas = np.array([function(*(x.signal for x in results)), *(function(*x) for x in others)])
-    return replicas[0], np.linalg.norm(deviations(counts, replicas), axis=0)
+    values = np.array(list(map(function, *(replicas(x.signal, *x.groups()) for x in results))))
+    return values[0], np.linalg.norm(deviations(counts, values), axis=0)
 
 
 def timed(function, *arguments):
