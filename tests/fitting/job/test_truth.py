@@ -84,7 +84,8 @@ def test_an_exclusion_radius_stays_in_micrometers(counts):
     assert "exclusion radius is 4 µm" in str(found)
 
 
-def test_shift_and_broadening_act_on_every_pulse(counts):
+@pytest.mark.parametrize("fix", [{"density": 6e9}, pytest.param({}, marks=pytest.mark.slow)])
+def test_shift_and_broadening_act_on_every_pulse(counts, fix):
     """One pair of atoms is a two-level system, for which Ramsey's fringes are elementary."""
     pulse = {"duration": "0.25 us", "detuning": 0}
     job = frozengas.Job(
@@ -108,8 +109,8 @@ def test_shift_and_broadening_act_on_every_pulse(counts):
     detuning, (z, weights) = np.linspace(-4, 4, 65), np.polynomial.hermite_e.hermegauss(15)
     line = [[transferred(x, 0.4 + 0.3 / FWHM * one) for one in z] for x in detuning]
     data = {"detuning": detuning, "signal": counts(line @ weights / weights.sum(), 4)}
-    found = frozengas.fit(data, job, fix={"density": 6e9}, ranks=1)
-    holds(found, "scale", 2200, 60)
+    found = frozengas.fit(data, job, fix=fix, ranks=1)
+    holds(found, *(("scale", 2200, 60) if fix else ("density", 6e9, 3e8)))
     holds(found, "shift", 0.4, 0.02)
     holds(found, "broadening", 0.3, 0.05)
     assert not found.warnings
