@@ -46,10 +46,6 @@ class Spec:
         return values.expand(self.sweep.time)
 
     @property
-    def points(self) -> int:
-        return len(self.sweep.u) * len(self.sweep.detuning)
-
-    @property
     def scales(self) -> Scales | None:
         """v, 1/v and n^(-1/3) in laboratory units, if the job has a [lab] section."""
         lab, transfer = self.lab, transfer_of(self)
@@ -73,6 +69,11 @@ def changed(spec: Spec, **changes: dict[str, Any]) -> Spec:
 def shown_time(spec: Spec, time: float) -> str:
     """For a message: "vt = 15", and with [lab] the same in µs."""
     return f"vt = {time:g}" + (f" ({time * spec.scales.time:.4g} µs)" if spec.scales else "")
+
+
+def points_of(spec: Spec) -> int:
+    """The pairs (u, Δ) at which each realization is solved."""
+    return len(spec.sweep.u) * len(spec.sweep.detuning)
 
 
 def transfer_of(spec: Spec) -> Transfer | None:

@@ -1,10 +1,11 @@
-"""Which method suits a problem, and how much memory it may take. Nothing here loads Numba.
+"""Which method suits a problem, and how much memory it may take. Nothing here loads Numba."""
 
-A method is "syevr", "lanczos", or as a check "restarted lanczos".
-"""
+from typing import Literal, TypeAlias
 
 from frozengas.engine.solvers.checking import RAREST, SHARE, coprime_period
 from frozengas.engine.solvers.manybody.counts import Counts
+
+Method: TypeAlias = Literal["syevr", "lanczos", "restarted lanczos"]
 
 DENSE_BATCH = 256  # times whose states are formed at once from the eigenvectors of H
 SHORT_BATCH = 64  # the same from Lanczos vectors: early times need few, so short batches save work
@@ -22,7 +23,7 @@ def span(last_time: float, u: float) -> float:
     return last_time * (1 + u) / 75
 
 
-def relative_cost(counts: Counts, length: float, method: str) -> float:
+def relative_cost(counts: Counts, length: float, method: Method) -> float:
     """The mean time of one point, fitted to measurements. `length` is its `span`."""
     states = float(counts.states)
     if method == "syevr":
@@ -37,17 +38,18 @@ def relative_cost(counts: Counts, length: float, method: str) -> float:
     return once if method == "lanczos" else 2 * once
 
 
-def choose_method(counts: Counts, length: float) -> str:
+def choose_method(counts: Counts, length: float) -> Method:
     cheaper = relative_cost(counts, length, "syevr") < relative_cost(counts, length, "lanczos")
     return "syevr" if cheaper and counts.states <= _NEVER_DENSE else "lanczos"
 
 
-def choose_check(counts: Counts, length: float, method: str, points: int) -> tuple[str, int]:
+def choose_check(counts: Counts, length: float, method: Method, points: int) -> tuple[Method, int]:
     """The other method and its period, unless it is too dear. Then the same, on another path."""
 
-    def ratio(other: str) -> float:
+    def ratio(other: Method) -> float:
         return max(relative_cost(counts, length, other) / relative_cost(counts, length, method), 1)
 
+    other: Method
     if method == "syevr":
         other = "lanczos" if length <= _LONGEST else "syevr"
     else:
@@ -65,7 +67,7 @@ def long_batch(states: int) -> int:
     return max(SHORT_BATCH, min(DENSE_BATCH, _STATES_BYTES // (16 * states)))
 
 
-def peak_memory(counts: Counts, times: int, method: str) -> int:
+def peak_memory(counts: Counts, times: int, method: Method) -> int:
     """An upper estimate of the bytes that solving one point takes, however hard the cloud."""
     building = 96 * counts.elements + 64 * counts.states
     tables = 8 * counts.elements + 16 * counts.states

@@ -1,19 +1,19 @@
 """The signal of one cloud at every point (u, Δ), with the checks that go with it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.errors import RunError
+from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.kernels import lapack
 from frozengas.engine.kernels.jit import kernel
-from frozengas.engine.solvers.checking import require
 from frozengas.engine.solvers.manybody import propagation
 from frozengas.engine.solvers.manybody.hamiltonian import Amplitudes, Hamiltonian, turn
 from frozengas.engine.solvers.manybody.transitions import Transitions
 
+_RESTARTS = {"lanczos": False, "restarted lanczos": True}
 _ACCURACY = 1e-8
 _EPSILON = float(np.finfo(np.float64).eps)
 _ROUNDING_ALLOWANCE = 16  # the drift that rounding may cause, in units of ε‖H‖t
@@ -31,9 +31,16 @@ class Solved:
     rounding: float  # ε‖H‖t, about the most that double precision adds to the error
     tolerance: float = _ACCURACY
 
-    def __post_init__(self) -> None:
-        for name, drift in ("norm", self.norm_drift), ("energy over ‖H‖", self.energy_drift or 0):
-            require(f"The method lost accuracy: the {name} drifted by", drift, self.accuracy)
+    def checked(self, method: str) -> Self:
+        """Raises `RunError` if the norm or the energy has drifted by more than is promised."""
+        norm, energy = self.norm_drift, self.energy_drift
+        if not (norm <= self.accuracy and (energy or 0) <= self.accuracy):
+            more = "" if energy is None else f" and the energy by {energy:.1e} of ‖H‖"
+            raise RunError(
+                f'The method "{method}" lost accuracy: the norm drifted by {norm:.1e}{more}, '
+                f"where {self.accuracy:.1e} is allowed."
+            )
+        return self
 
     @property
     def accuracy(self) -> float:
@@ -63,13 +70,12 @@ class Realization(NamedTuple):
 
 
 def solve(
-    cloud: Realization,
-    u: FloatArray,
-    detuning: FloatArray,
-    time: FloatArray,
-    method: str = "lanczos",
+    cloud: Realization, u: FloatArray, detuning: FloatArray, time: FloatArray, method: str
 ) -> Solved:
-    (sector, strengths, start), (time, places) = cloud, np.unique(time, return_inverse=True)
+    if not (len(time) and time.min() >= 0):
+        raise InputError("There must be one or more times, none negative.")
+    sector, strengths, start = cloud
+    time, places = np.unique(time, return_inverse=True)
     if not all(np.isfinite(part).all() for part in strengths):
         raise RunError("A coupling is not finite. Two atoms may be at the same place.")
     signal = np.empty((len(u), len(detuning), len(places)))
@@ -104,7 +110,7 @@ def _solve_point(
         evolving = turn(levels, vectors, vectors[start, :, None].conj(), time)
     else:
         state = np.eye(1, len(observable), start)[0]
-        evolving = propagation.evolve(hamiltonian, state, time, restart=method != "lanczos")
+        evolving = propagation.evolve(hamiltonian, state, time, restart=_RESTARTS[method])
     batches = []
     for states in evolving:
         batches.append(_measure(states.view(np.float64), observable))
@@ -114,7 +120,7 @@ def _solve_point(
     signal[time == 0] = observable[start]  # exactly, so that it has no spread
     norm_drift = float(np.abs(norm - 1).max())
     energy_drift = abs(hamiltonian.energy(last) - float(hamiltonian.diagonal[start])) / (scale or 1)
-    return Solved(signal, norm_drift, energy_drift, scale, rounding)
+    return Solved(signal, norm_drift, energy_drift, scale, rounding).checked(method)
 
 
 @kernel

@@ -13,7 +13,7 @@ from frozengas.engine.solvers.moving import passes, tube
 from frozengas.engine.solvers.moving.dynamics import Pairs
 from frozengas.engine.solvers.moving.flight import Flight
 from frozengas.engine.solvers.moving.nodes import NODES
-from frozengas.engine.spec import Spec, model_of, primed_atoms, shape_of
+from frozengas.engine.spec import Spec, model_of, points_of, primed_atoms, shape_of
 from frozengas.engine.units.values import ends
 
 ELEMENTS = 50_000
@@ -40,16 +40,16 @@ def plan(spec: Spec) -> Plan:
         _refuse_collisions(spec)
     cost, method = _cost(spec), "collocation" if is_single else "runge-kutta"
     if spec.run.solver == "syevr":
-        dense = spec.points * _dense_seconds(cost.states) * 100 * (1 + ends(spec.sweep.time)[1])
+        dense = points_of(spec) * _dense_seconds(cost.states) * 100 * (1 + ends(spec.sweep.time)[1])
         cost = cost._replace(memory=cost.memory + 600 * cost.states * cost.states, seconds=dense)
         method = "syevr"
     check, period = "none", 1
     if method != "syevr" and cost.checked_states <= _CHECKED_STATES:
         seconds = checked_steps(spec) * _dense_seconds(cost.checked_states)
-        seconds += cost.seconds / spec.points
+        seconds += cost.seconds / points_of(spec)
         check, period = "syevr", min(math.ceil(seconds / (SHARE * cost.seconds)), RAREST)
     batch = 8 if cost.seconds < 0.005 else 1
-    memory = cost.memory + 32 * (batch + 2) * spec.points * len(spec.sweep.time)
+    memory = cost.memory + 32 * (batch + 2) * points_of(spec) * len(spec.sweep.time)
     facts = {"finite_size": tube.FINITE_SIZE} if is_infinite else {}
     span = (min(tube.WEIGHTS), max(tube.WEIGHTS)) if is_infinite else None
     return Plan(method, check, batch, cost.states, memory, cost.seconds, facts, span, period)

@@ -45,4 +45,5 @@ def solve(
             stepper = Krylov(hamiltonian, most_steps)
         found[i] = [stepper.follow(schedule, float(x), state, measure) for x in detuning]
     norm, signal = found[:, :, 0], found[:, :, 1]
-    return Solved(signal, float(np.abs(norm - 1).max()), None, scale, rounding, ACCURACY)
+    drift = float(np.abs(norm - 1).max())
+    return Solved(signal, drift, None, scale, rounding, ACCURACY).checked(method)

@@ -15,7 +15,7 @@ from frozengas.engine.solvers.pulsed.schedule import Schedule
 from frozengas.engine.solvers.sparse import costs as frozen_costs
 from frozengas.engine.solvers.sparse import planning as frozen
 from frozengas.engine.solvers.sparse.problem import Problem
-from frozengas.engine.spec import Spec, changed
+from frozengas.engine.spec import Spec, changed, points_of
 
 ACCURACY = 1e-5
 """What is promised of a₀ and of the signal of each realization."""
@@ -38,11 +38,11 @@ def plan_sparse(spec: Spec) -> Plan:
     problem, schedule, size = Problem.of(spec), schedule_of(spec), spec.cloud.count + 1
     plain = frozen.plan(replace(problem, solver="syevr") if problem.localized else problem)
     if plain.method == "syevr":
-        cost = spec.points * costs.dense(schedule, size)
+        cost = points_of(spec) * costs.dense(schedule, size)
         memory = plain.memory + costs.dense_memory(schedule, size)
         return replace(plain, batch=_batch(plain.batch, cost), memory=memory, work=cost)
     sites = problem.expected_sites(problem.largest_u)
-    cost = plain.work + spec.points * costs.chain(schedule, problem.detuning, sites)
+    cost = plain.work + points_of(spec) * costs.chain(schedule, problem.detuning, sites)
     check_cost = _check_cost(schedule, problem)
     check = "syevr" if check_cost <= max(_LONGEST_CHECK, cost) else "none"
     memory, period = plain.memory + _check_memory(schedule, problem), odd_period(check_cost, cost)
@@ -109,8 +109,8 @@ def plan_manybody(spec: Spec) -> Plan:
         memory = budget.peak_memory(sector, len(spec.time), "lanczos")
     if method == "syevr" or sector.states <= _LARGEST_FALLBACK:
         memory += costs.dense_memory(schedule, sector.states)
-    period = coprime_period(max(cost.get(other, 0) / cost[method], 2), spec.points)
-    work, peak = spec.points * cost[method], max(plain.memory, memory)
+    period = coprime_period(max(cost.get(other, 0) / cost[method], 2), points_of(spec))
+    work, peak = points_of(spec) * cost[method], max(plain.memory, memory)
     batch = _batch(plain.batch, work)
     return Plan(method, other, batch, sector.states, peak, work, check_period=period)
 

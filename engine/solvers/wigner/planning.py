@@ -8,7 +8,7 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
 from frozengas.engine.models.model import Model
 from frozengas.engine.solvers.contract import Plan
-from frozengas.engine.spec import Spec, model_of, primed_atoms
+from frozengas.engine.spec import Spec, model_of, points_of, primed_atoms
 
 _USUAL_STATES = 81  # in a group. Beyond them the cost rises faster than the error falls.
 _MOST_STATES = 2**14
@@ -82,7 +82,7 @@ def plan(spec: Spec) -> Plan:
     sectors = _sector_sizes(model, largest)
     groups = math.ceil(total / largest)
     states, elements = groups * sectors.sum(), groups * (sectors**2).sum()
-    points, times = spec.points, len(spec.sweep.time)
+    points, times = points_of(spec), len(spec.sweep.time)
     facts: dict[str, str | float] = {}
     if spec.cloud.is_infinite:
         facts["boxes"] = f"{atoms}{f' + {primed}' * bool(primed)} atoms"

@@ -110,7 +110,9 @@ def test_shift_and_broadening_act_on_every_pulse(counts, fix):
     line = [[transferred(x, 0.4 + 0.3 / FWHM * one) for one in z] for x in detuning]
     data = {"detuning": detuning, "signal": counts(line @ weights / weights.sum(), 4)}
     found = frozengas.fit(data, job, fix=fix, ranks=1)
-    holds(found, *(("scale", 2200, 60) if fix else ("density", 6e9, 3e8)))
+    if not fix:
+        holds(found, "density", 6e9, 3e8)
+    holds(found, "scale", 2200, 60)
     holds(found, "shift", 0.4, 0.02)
     holds(found, "broadening", 0.3, 0.05)
     assert not found.warnings

@@ -174,7 +174,7 @@ def test_doublets_with_several_primed_atoms_match_the_reference(number):
     system = System(model_of(job), job.cloud.atoms, job.cloud.primed, job.interaction.w)
     pairs = system.pairs(np.array(job.cloud.positions), job.interaction.form, 0, 0)
     signals = [
-        solve(system.realize(pairs, spins), job.u, job.detuning, job.time).signal
+        solve(system.realize(pairs, spins), job.u, job.detuning, job.time, "lanczos").signal
         for spins in itertools.product((0, 1), repeat=len(pairs))
     ]
     np.testing.assert_allclose(np.mean(signals, axis=0), case["signal"], rtol=0, atol=ACCURACY)
@@ -188,7 +188,7 @@ def test_doublets_conserve_the_number_of_transfers_when_the_kinds_swap():
     positions, spins = np.random.default_rng(3).uniform(0, 1, (4, 3)), np.array([0, 1, 1, 0])
     one, time = np.ones(1), np.array([0.5, 3.0])
     few, many = System(model, 3, 1, w=0.4), System(model, 1, 3, w=2.0)
-    first = solve(few.realize(few.pairs(positions, "", 0, 0), spins), 2 * one, one, time)
+    first = solve(few.realize(few.pairs(positions, "", 0, 0), spins), 2 * one, one, time, "lanczos")
     pairs = many.pairs(positions[::-1], "", 0, 0)
-    second = solve(many.realize(pairs, spins[::-1]), 0.4 * one, one, time)
+    second = solve(many.realize(pairs, spins[::-1]), 0.4 * one, one, time, "lanczos")
     np.testing.assert_allclose(first.signal, 3 * second.signal, rtol=0, atol=ACCURACY)

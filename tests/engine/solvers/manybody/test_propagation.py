@@ -113,7 +113,7 @@ def test_a_state_that_drifts_is_an_error(flaw, monkeypatch):
         return states * np.exp(1e-3j * np.arange(len(states)))[:, None]
 
     monkeypatch.setattr(lanczos.Recurrence, "combine", flawed)
-    with pytest.raises(RunError, match="lost accuracy"):
+    with pytest.raises(RunError, match='"lanczos" lost accuracy'):
         solve(
             System(MODELS["rubidium"], 4, 4, 0.25).realize(couplings(cloud(8), "aligned", 0)),
             *SWEEP,

@@ -137,6 +137,7 @@ def test_a_spin_pair_starts_with_the_mean_square_coupling_of_the_thesis(theta):
             ONE,
             ZERO,
             time,
+            "lanczos",
         )
         for s in starts
     ]
@@ -193,7 +194,15 @@ def test_atoms_at_almost_the_same_place_are_an_error_and_no_number():
             ONE,
             ZERO,
             TIME,
+            "lanczos",
         )
+
+
+@pytest.mark.parametrize("time", [[], [1.0, -1.0]])
+def test_times_must_be_given_and_not_negative(time):
+    pair = System(MODELS["rubidium"], 1, 1, 0.0).realize(couplings(cloud(2, 1), "aligned", 0))
+    with pytest.raises(InputError, match="none negative"):
+        solve(pair, ONE, ZERO, np.array(time), "lanczos")
 
 
 def test_a_sector_too_large_to_number_is_refused():
