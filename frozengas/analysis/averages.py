@@ -66,12 +66,16 @@ class Averages(NamedArrays):
         all points and times sharing their clouds.
         """
         names = names or ("signal",)
-        is_drawn = is_random(self.job)
-        if not is_drawn or len(counts := self.groups(names[0])[0]) < 2:
-            value = np.asarray(function(*(self[name] for name in names)), float)
-            return value, np.where(np.isnan(value) | is_drawn, np.nan, 0.0)
-        replicas = (jackknife.replicas(self[name], *self.groups(name)) for name in names)
-        values = np.array(list(map(function, *replicas)), float)
+        means = [self[name] for name in names]
+        if not is_random(self.job):
+            value = np.asarray(function(*means), float)
+            return value, np.where(np.isnan(value), np.nan, 0.0)
+        groups = [self.groups(name) for name in names]
+        if len(counts := groups[0][0]) < 2:
+            value = np.asarray(function(*means), float)
+            return value, np.full_like(value, np.nan)
+        replicas = [jackknife.replicas(x, *group) for x, group in zip(means, groups, strict=True)]
+        values = np.array([function(*one) for one in zip(*replicas, strict=True)], float)
         return values[0, ...], np.sqrt(np.sum(jackknife.deviations(counts, values) ** 2, axis=0))
 
 

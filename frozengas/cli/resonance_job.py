@@ -28,7 +28,9 @@ density = "{density} cm^-3"  # of the {a} atoms. Put in your own; the line widen
 # temperature = "300 uK"  # lets the atoms move, which takes much longer
 
 [cloud]
-{cloud}
+atoms = "infinite"  # a uniform gas
+# For the whole of a Gaussian cloud, whose peak density is the one above, add:
+# shape = "gaussian"{probe}
 
 [sweep]
 field = {{ start = "{start} V/cm", stop = "{stop} V/cm", points = {points} }}
@@ -45,11 +47,7 @@ _UNLIKE = {
 #   that of the {a} atoms as cloud.ratio, and run.solver = "wigner", which is approximate.
 # - For the real m_j levels, do the same with model = "spin". That is good only for ratios near 1.
 model = "sparse\"""",
-    "cloud": """\
-atoms = "infinite"  # a uniform gas
-# For the whole of a Gaussian cloud, whose peak density is the one above, add:
-# shape = "gaussian"
-# probe = "random\"""",
+    "probe": '\n# probe = "random"',
     "points": 41,
     "run": "realizations = 2000  # Four times as many halve the error bars.",
 }
@@ -58,10 +56,7 @@ _ALIKE = {
 # A gas of {a} atoms, without m_j but with the right early rise.
 # To make it more faithful, write model = "spin", which has the real m_j levels and is slower.
 model = "cesium\"""",
-    "cloud": """\
-atoms = "infinite"  # a uniform gas
-# For the whole of a Gaussian cloud, whose peak density is the one above, add:
-# shape = "gaussian\"""",
+    "probe": "",
     "points": 21,
     "run": """\
 solver = "wigner"  # approximate: the exact solvers hold only about a dozen atoms

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -66,8 +66,12 @@ def fit(
         return Cores(ranks, progress, team).carry_out(problem)
 
     try:
-        purpose = repr((problem.experiment.job, measurements, settings, fix))
-        report = cast(Report, lead(task, True, purpose)) if is_launched() else task()
+        if is_launched():
+            purpose = repr((problem.experiment.job, measurements, settings, fix))
+            report = lead(task, True, purpose)
+            assert report is not None
+        else:
+            report = task()
     except StoppedError as stop:
         stopping.pass_on(stop.args[0])
         raise

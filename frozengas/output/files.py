@@ -13,6 +13,14 @@ from frozengas.engine.errors import InputError, RunError
 from frozengas.engine.sections import SECTIONS
 from frozengas.engine.store.output import check_writable, claim
 
+MAKER = "frozengas"
+IMAGE_METADATA: dict[str, dict[str, str | None]] = {
+    ".png": {"Software": MAKER},
+    ".pdf": {"Creator": MAKER, "CreationDate": None},
+    ".svg": {"Creator": MAKER, "Date": None},
+}
+"""The formats of images. None has a date, so that the same plot is the same file."""
+
 _ATTRIBUTE = "user.frozengas"
 
 
@@ -48,7 +56,7 @@ def check_output(path: Path, overwrite: bool = False) -> None:
 
 def check_image(path: Path, overwrite: bool = False) -> None:
     check_output(path, overwrite)
-    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+    if path.suffix.lower() not in IMAGE_METADATA:
         raise InputError(f"{path}: the name of an image must end in .png, .pdf or .svg.")
 
 

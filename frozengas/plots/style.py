@@ -15,17 +15,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.output.files import check_image, write_output
+from frozengas.output.files import IMAGE_METADATA, MAKER, check_image, write_output
 
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288")
 """Okabe and Ito's, and Tol's indigo for their faint yellow. Black is kept for theory."""
 
-MAKER = "frozengas"
-_METADATA: dict[str, dict[str, Any]] = {
-    ".png": {"Software": MAKER},
-    ".pdf": {"Creator": MAKER, "CreationDate": None},
-    ".svg": {"Creator": MAKER, "Date": None},
-}
 _DPI = 150
 _MOST_MARKERS = 25
 
@@ -115,5 +109,5 @@ def save(figure: Figure, path: Path, overwrite: bool = False) -> None:
     settings: Any = {"pdf.fonttype": 42, "svg.hashsalt": MAKER}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a title in another script
-        figure.savefig(image, format=suffix[1:], dpi=_DPI, metadata=_METADATA[suffix])
+        figure.savefig(image, format=suffix[1:], dpi=_DPI, metadata=IMAGE_METADATA[suffix])
     write_output(path, image.getbuffer(), overwrite)

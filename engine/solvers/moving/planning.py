@@ -45,7 +45,7 @@ def plan(spec: Spec) -> Plan:
         method = "syevr"
     check, period = "none", 1
     if method != "syevr" and cost.checked_states <= _CHECKED_STATES:
-        seconds = checked_steps(spec) * _dense_seconds(cost.checked_states)
+        seconds = _checked_steps(cost) * _dense_seconds(cost.checked_states)
         seconds += cost.seconds / points_of(spec)
         check, period = "syevr", min(math.ceil(seconds / (SHARE * cost.seconds)), RAREST)
     batch = 8 if cost.seconds < 0.005 else 1
@@ -57,7 +57,11 @@ def plan(spec: Spec) -> Plan:
 
 def checked_steps(spec: Spec) -> int:
     """Of the dense method, in one check."""
-    return max(4, round(0.1 / _dense_seconds(_cost(spec).checked_states)))
+    return _checked_steps(_cost(spec))
+
+
+def _checked_steps(cost: Cost) -> int:
+    return max(4, round(0.1 / _dense_seconds(cost.checked_states)))
 
 
 def _cost(spec: Spec) -> Cost:

@@ -25,6 +25,7 @@ class Flights:
         self._spec, self._segments = spec, pulses.segments(spec)
         plan = planning.plan(spec)
         self._period = plan.check_period if is_checked and plan.check != "none" else 0
+        self._checked_steps = planning.checked_steps(spec) if self._period else 0
         self._u, self._detuning = spec.u, spec.detuning
         self._times, self._places = np.unique(spec.time, return_inverse=True)
         self._shape, model = shape_of(spec), model_of(spec)
@@ -96,7 +97,7 @@ class Flights:
 
     def _difference(self, realization: int, flight: Flight, found: ComplexArray) -> float:
         """From the dense method, over a stretch that begins at one of the output times."""
-        turn, steps = realization // self._period, planning.checked_steps(self._spec)
+        turn = realization // self._period
         i, j = point_of(turn, self._u, self._detuning)
         evolution, swept = self._evolution(realization, flight, self._u[i]), self._detuning[[j]]
         earlier = self._times[: int((0.5 + 0.618034 * turn) % 1 * len(self._times))]
@@ -104,7 +105,7 @@ class Flights:
         if len(earlier):
             start, (state, values) = float(earlier[-1]), evolution.run(state, swept, 0.0, earlier)
             difference = float(np.abs(values[:, 0] - found[i, j, : len(earlier)]).max())
-        stop, expected = evolution.dense_steps(state, swept, start, steps)
+        stop, expected = evolution.dense_steps(state, swept, start, self._checked_steps)
         state = evolution.run(state, swept, start, np.array([stop]))[0]
         difference = max(difference, float(np.linalg.norm(state - expected)))
         place = f"at u = {self._u[i]:g} and detuning {swept[0]:g}"

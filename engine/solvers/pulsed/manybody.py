@@ -1,5 +1,7 @@
 """The signal of one cloud of a many-body model under pulses, at every point (u, Δ)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from frozengas.engine.arrays import ComplexArray, FloatArray
@@ -40,7 +42,7 @@ def solve(
         rounding = rounding_error(scale, float(schedule.time[-1]))
         stepper: Stepper
         if method == "syevr":
-            stepper = Dense(cloud.hamiltonian(u[i], 0 * detuned).dense(), detuned)
+            stepper = Dense(replace(hamiltonian, diagonal=0 * detuned).dense(), detuned)
         else:
             stepper = Krylov(hamiltonian, most_steps)
         found[i] = [stepper.follow(schedule, float(x), state, measure) for x in detuning]

@@ -10,6 +10,7 @@ from frozengas.engine.solvers.contract import Plan
 from frozengas.engine.solvers.gas import planning as gas
 from frozengas.engine.solvers.manybody import budget
 from frozengas.engine.solvers.manybody import planning as manybody
+from frozengas.engine.solvers.manybody.counts import Counts
 from frozengas.engine.solvers.pulsed import costs
 from frozengas.engine.solvers.pulsed.schedule import Schedule
 from frozengas.engine.solvers.sparse import costs as frozen_costs
@@ -88,13 +89,13 @@ def _check_memory(schedule: Schedule, problem: Problem) -> int:
 
 
 def plan_manybody(spec: Spec) -> Plan:
-    """ "syevr" is the dense method, and "lanczos" the Krylov method."""
+    """It calls the dense method "syevr", and the Krylov method "lanczos"."""
     plain = manybody.plan(spec)
     if math.isinf(plain.memory):
         return plain
     schedule, sector = schedule_of(spec), manybody.sector_counts(spec)
     length = budget.span(float(schedule.time[-1]), float(abs(spec.u).max()))
-    cost = {"syevr": costs.dense(schedule, sector.states, sector.itemsize) + 1}
+    cost = {"syevr": _dense_cost(schedule, sector)}
     method, other, memory = "syevr", "none", 0
     if spec.run.solver != "syevr":
         steady = 1e9 * budget.relative_cost(sector, length, "lanczos")
@@ -121,8 +122,12 @@ def most_steps(spec: Spec) -> float:
     duration = sum(one.stop - one.start for one in schedule.varying)
     if sector.states > _LARGEST_FALLBACK or not duration:
         return math.inf
-    dense = costs.dense(schedule, sector.states, sector.itemsize) + 1
-    return max(dense / costs.krylov_step(sector.states) / duration, _ORDINARY_STEPS)
+    break_even = _dense_cost(schedule, sector) / costs.krylov_step(sector.states) / duration
+    return max(break_even, _ORDINARY_STEPS)
+
+
+def _dense_cost(schedule: Schedule, sector: Counts) -> float:
+    return costs.dense(schedule, sector.states, sector.itemsize) + 1
 
 
 def _batch(plain: int, cost: float) -> int:

@@ -1,5 +1,7 @@
 """The plain twin of every pulsed method: Runge-Kutta on the dense Schrödinger equation."""
 
+import copy
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -49,9 +51,9 @@ def each():
     def solve(realizations=range(1), **sections):
         job = Job(**sections)
         solver = solver_of(job)
-        batch = solver.plan(job).batch
+        batch, built = solver.plan(job).batch, solver.build(job)
         parts = [realizations[i : i + batch] for i in range(0, len(realizations), batch)]
-        found = [solver.build(job)(part).values for part in parts]
+        found = [copy.deepcopy(built(part).values) for part in parts]  # it reuses its arrays
         return {name: np.concatenate([one[name] for one in found]) for name in found[0]}
 
     return solve
