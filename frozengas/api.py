@@ -4,7 +4,6 @@ import os
 import tempfile
 import warnings
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -45,8 +44,10 @@ def run(
     count = launching.ranks_to_start(ranks)
     with stopping.listening():
         try:
-            start = partial(_run_elsewhere, count) if count > 1 else _run_here
-            result = start(job, path, overwrite, progress)
+            if count > 1:
+                result = _run_elsewhere(count, job, path, overwrite, progress)
+            else:
+                result = _run_here(job, path, overwrite, progress)
         except OccupiedError as error:
             raise InputError(f"{error} To replace it, pass overwrite=True.") from None
         reason = stopping.signaled()

@@ -39,6 +39,7 @@ class Measurement:
     notes: tuple[str, ...]
     against: str = "time"
     name: str = "data"
+    """For messages and titles: that of the file, if there is one."""
 
 
 def read_measurement(

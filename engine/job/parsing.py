@@ -120,8 +120,8 @@ def _check_keys(draft: Spec, given: list[str]) -> None:
     for key in given:
         if cause := misfit(key, draft):
             raise InputError(f"{key}: {cause}" if "." in key else f"[{key}]: {cause}")
-    rivals = [*FOLLOWS.items(), ("cloud.velocities", "cloud.speed")]
-    rivals += [("cloud.velocities", "lab.temperature")]
+    rivals = list(FOLLOWS.items())
+    rivals += [("cloud.velocities", x) for x in ("cloud.speed", "lab.temperature")]
     rivals += [(f"{name}.detuning", f"{name}.field") for name in given]
     for one, other in rivals:
         if one in given and other in given:

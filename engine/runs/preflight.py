@@ -33,6 +33,10 @@ class Memory:
     worker: float
     master: float
 
+    def on(self, host: Host, has_master: bool) -> float:
+        others = host.ranks - has_master
+        return (self.worker * others if others else 0.0) + (self.master if has_master else 0.0)
+
 
 def memory(spec: Spec) -> Memory:
     sums = _sums(spec)
@@ -94,7 +98,7 @@ def _shortfall(need: Memory, hosts: Sequence[Host]) -> str | None:
                 f"need {size(largest)} of memory in one process on {host.name}, where "
                 f'"ulimit -v" or "ulimit -d" leaves it {size(host.memory_per_rank)}'
             )
-        if (total := sum([largest] + [need.worker] * (host.ranks - 1))) > host.memory:
+        if (total := need.on(host, place == 0)) > host.memory:
             return (
                 f"need {size(total)} of memory for {counted(host.ranks, 'rank')} on {host.name}, "
                 f"which has {size(host.memory)} free"

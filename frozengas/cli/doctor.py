@@ -21,8 +21,15 @@ from frozengas.engine.scheduler.world import connect
 _MOST_HOSTS = 8
 _MUST_AGREE = {"software": "software", "mpi": "MPI library", "blas": "BLAS", "cpu": "CPU"}
 _PACKAGES = ("frozengas", "numpy", "scipy", "numba", "h5py", "mpi4py")
-_FLAGS = "avx2", "avx", "fma", "sse2", "sve", "neon"
-_VECTORS = {"avx512f": "AVX-512"} | {x: x.upper() for x in _FLAGS}
+_VECTORS = {
+    "avx512f": "AVX-512",
+    "avx2": "AVX2",
+    "avx": "AVX",
+    "fma": "FMA",
+    "sse2": "SSE2",
+    "sve": "SVE",
+    "neon": "NEON",
+}
 
 
 @dataclass(frozen=True)

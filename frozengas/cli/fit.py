@@ -21,7 +21,7 @@ from frozengas.fitting.curves import TIME
 from frozengas.fitting.job.fitting import JobFit
 from frozengas.fitting.options import parsed
 from frozengas.fitting.report import Report
-from frozengas.fitting.table.fitting import Dipoles, fit_table
+from frozengas.fitting.table.fitting import GivenDipoles, fit_table
 from frozengas.fitting.table.observables import Observable, Signal, Width
 from frozengas.output.files import check_image
 
@@ -124,13 +124,13 @@ def _observable(request: FitCommand) -> Observable:
     return Signal()
 
 
-def _dipoles(request: FitCommand) -> Dipoles | None:
+def _dipoles(request: FitCommand) -> GivenDipoles | None:
     mu, mu_prime = request.mu, request.mu_prime
     if mu is None and mu_prime is None:
         return None
     if mu is None or mu_prime is None:
         raise InputError("a density needs both dipoles. Give --mu and --mu-prime, in e·a₀.")
-    return parsed("--mu", mu, lab.dipole), parsed("--mu-prime", mu_prime, lab.dipole)
+    return GivenDipoles(parsed("--mu", mu, lab.dipole), parsed("--mu-prime", mu_prime, lab.dipole))
 
 
 def _check(request: FitCommand) -> None:

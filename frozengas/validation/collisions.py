@@ -10,7 +10,7 @@ from frozengas.predictions.large import local_densities
 from frozengas.predictions.theory import Theory
 from frozengas.result import Result
 from frozengas.validation.allowances import mean_tolerance, span
-from frozengas.validation.comparison import Comparison
+from frozengas.validation.comparison import Comparison, Focus
 from frozengas.validation.points import Points
 
 _SLOWEST = 1.0
@@ -47,7 +47,7 @@ def check(result: Result) -> Iterator[Comparison | str]:
     collisions = points.along("time")[..., None] * analytic.collision_rate(known.form, densities)
     expected, slope = -np.expm1(-collisions) @ weights, collisions * np.exp(-collisions) @ weights
     best = int(slope.argmax())
-    name, focus = "collision rate, u = 0", ((0, 0, best), float(slope.flat[best]))
+    name, focus = "collision rate, u = 0", Focus((0, 0, best), float(slope.flat[best]))
     allowed = allowance(job) + mean_tolerance(result)
     yield Comparison(name, *points.measured("signal"), expected, allowed, *span(job), focus=focus)
     yield (

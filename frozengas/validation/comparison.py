@@ -26,13 +26,23 @@ def within(
     mask = _mask(points, chosen)
     worst = _largest(np.abs(off) / most, mask)
     size, allowed = float(off[worst]), float(most[worst])
-    place, failed = points.place(worst) * (abs(size) > 1e-3 * allowed), not abs(size) <= allowed
+    place = points.place(worst) if abs(size) > 1e-3 * allowed else ""
+    failed = not abs(size) <= allowed
     return Verdict(name, int(mask.sum()), size, allowed, place, failed=failed, theory=theory)
 
 
 def outside(values: FloatArray, low: FloatArray | float, high: FloatArray | float) -> FloatArray:
     """How far each value is above `high` (positive) or below `low` (negative)."""
     return np.asarray(np.maximum(values - high, 0) + np.minimum(values - low, 0))
+
+
+@dataclass(frozen=True)
+class Focus:
+    """The point that shows a wrong coupling best. Theory alone must choose it, never the data."""
+
+    index: _Index
+    slope: float
+    """The derivative of the expected value by ln v."""
 
 
 @dataclass(frozen=True)
@@ -52,9 +62,7 @@ class Comparison:
     least: ArrayLike = 0.0
     most: ArrayLike = 1.0
     mean_square: ArrayLike = np.inf
-    focus: tuple[_Index, float] | None = None
-    """The point that shows a wrong coupling best, and the derivative of `expected` by ln v there.
-    Theory alone must choose it, never the data."""
+    focus: Focus | None = None
     theory: bool = True
     chosen: NDArray[np.bool_] | None = None
     """The points that the claim is about, if not all."""
@@ -83,17 +91,17 @@ class Comparison:
 
     def resolution(self, level: float) -> float:
         """The relative error in the coupling that would take the focus 2σ past its limit."""
-        index, slope = self.focus or ((), 0.0)
-        if not slope:
+        if not (self.focus and self.focus.slope):
             return np.inf
+        index = self.focus.index
         limit = max(self._limit(index, sign, level) for sign in (-1, 1))
-        return float((limit + 2 * self.error[index]) / abs(slope))
+        return float((limit + 2 * self.error[index]) / abs(self.focus.slope))
 
     def _threshold(self, level: float) -> FloatArray:
         share = np.full(self.mean.shape, 1 / _mask(self.points, self.chosen).sum())
         if self.focus:
             share /= 2
-            share[self.focus[0]] += 0.5
+            share[self.focus.index] += 0.5
         return np.asarray(np.log(2 / (level * share)))
 
     def _at(self, values: ArrayLike, index: _Index) -> FloatArray:

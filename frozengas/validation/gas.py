@@ -12,7 +12,7 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.predictions.theory import Gas, Theory
 from frozengas.result import Result
 from frozengas.validation.allowances import mean_tolerance, quadrature_error, span
-from frozengas.validation.comparison import Comparison
+from frozengas.validation.comparison import Comparison, Focus
 from frozengas.validation.points import Points, spread
 
 _MOST_POINTS = 30_000  # of (Δ, t) or (Δ, ω); each costs up to a millisecond
@@ -108,7 +108,7 @@ def _focused(comparison: Comparison, known: Theory, theory: _Formula) -> Compari
     slope = (stronger - value) / step
     scatter = np.abs((value - comparison.least) * (comparison.most - value)) + 0.01
     best = int(np.argmax(slope**2 / scatter))
-    return replace(comparison, focus=((0, row, best), float(slope[best])))
+    return replace(comparison, focus=Focus((0, row, best), float(slope[best])))
 
 
 def _spectrum(result: Result, known: Theory) -> Comparison:

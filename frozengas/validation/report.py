@@ -38,17 +38,12 @@ class Verdict:
             limit = f"{most:.1f} σ" if most < 1000 else f"{self.limit:.1e}"
         else:
             limit = "none" if math.isinf(self.limit) else f"{self.limit:.1e}"
-        shown = (
-            ""
-            if math.isnan(sigmas)
-            else f"{sigmas:+.1f}"
-            if abs(sigmas) < 1e4
-            else f"{sigmas:+.0e}"
-        )
-        figures = f"{self.points:,}", f"{self.deviation + 0.0:+.1e}", shown
+        in_sigmas = f"{sigmas:+.1f}" if abs(sigmas) < 1e4 else f"{sigmas:+.0e}"
         return (
             self.name,
-            *figures,
+            f"{self.points:,}",
+            f"{self.deviation + 0.0:+.1e}",
+            "" if math.isnan(sigmas) else in_sigmas,
             "" if math.isnan(self.limit) else limit,
             self.verdict,
             self.place,

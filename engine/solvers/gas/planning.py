@@ -92,4 +92,6 @@ def plan(spec: Spec, prices: Prices | None = None) -> Plan:
         "finite_size": float(f"{sizes.finite_size(spec):.2g}"),
     }
     span = sizes.WEIGHTS[1], sizes.WEIGHTS[0]
-    return Plan(method, check, batch, largest.atoms + 1, memory, cost, facts, span, period)
+    return Plan(
+        method, check, batch, largest.atoms + 1, memory, cost, facts, span, check_period=period
+    )

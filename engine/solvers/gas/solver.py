@@ -1,6 +1,5 @@
 """A realization of the infinite gas: a weighted sum over the probes of several boxes."""
 
-import functools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -37,12 +36,14 @@ class GasSolver:
         self._scheme = scheme = Scheme.of(spec, prices)
         self._are_alike = not spec.cloud.exclusion  # which gives later atoms less room
         self._gas, self._streams = Gas(shape_of(spec), spec.run.seed), Streams(spec.run.seed)
-        contour = functools.cache(lambda window: Contour(window, spec.time) if window else None)
+        chosen = scheme.routes or {}
+        windows = {route.window for routes in chosen.values() for route in routes}
+        contours = {x: Contour(x, spec.time) if x else None for x in windows}
         self._solvers: dict[Part, list[BoxSolver]] = {}
-        for part, routes in (scheme.routes or {}).items():
+        for part, routes in chosen.items():
             problems = (replace(scheme.problems[part], u=np.array([u])) for u in spec.u)
             self._solvers[part] = [
-                BoxSolver(problem, part.probes, contour(route.window), methods.chains)
+                BoxSolver(problem, part.probes, contours[route.window], methods.chains)
                 for problem, route in zip(problems, routes, strict=True)
             ]
 
@@ -82,10 +83,8 @@ class GasSolver:
         problem = replace(self._scheme.problems[part], period=period)
         if self._are_alike:
             cloud = stratified(cloud, part.probes, coupling_law(*problem.interaction))
-        probe, (row, j) = (
-            (check or 0) % part.probes,
-            point_of(check or 0, problem.u, problem.detuning),
-        )
+        probe = (check or 0) % part.probes
+        row, j = point_of(check or 0, problem.u, problem.detuning)
         found: Values = {}
         for i, (which, values) in self._pieces(part, problem, cloud, f"realization {realization}"):
             for name, value in values.items():

@@ -67,5 +67,6 @@ class ManyBodySolver:
 
 def checked_points(chosen: Plan, realization: int, count: int) -> range:
     """Which of the `count` points of a realization are solved again."""
-    period = chosen.check_period
-    return range(-realization * count % period, count * (chosen.check != "none"), period)
+    if chosen.check == "none":
+        return range(0)
+    return range(-realization * count % chosen.check_period, count, chosen.check_period)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +16,22 @@ _ACCURACY = 1e-5
 _ROUNDING_ALLOWANCE = 16
 
 
+class _Stretch(NamedTuple):
+    start: float
+    stop: float
+    segment: Segment
+    is_close: bool
+
+
 class Evolution:
     def __init__(
         self, dynamics: Dynamics, segments: list[Segment], swept: FloatArray, duration: float
     ) -> None:
         self.dynamics, self._segments = dynamics, [x for x in segments if x.start < duration]
         self._duration = duration
-        least = passes.least_phase(dynamics)
-        close = passes.close_passes(dynamics.flight, dynamics.pairs, duration, least)
+        close = passes.close_passes(
+            dynamics.flight, dynamics.pairs, duration, passes.least_phase(dynamics)
+        )
         phase = float(close.phase.max(initial=0))
         if phase > passes.HOPELESS_PHASE:
             raise RunError(passes.collision(close))
@@ -38,13 +47,14 @@ class Evolution:
         state[self.dynamics.initial] = 1
         return state
 
-    def _stretches(self, start: float, stop: float) -> Iterator[tuple[float, float, Segment, bool]]:
-        """The start and stop of each, its segment, and whether it is in a close pass."""
+    def _stretches(self, start: float, stop: float) -> Iterator[_Stretch]:
         starts = [segment.start for segment in self._segments]
         edges = np.unique(np.clip([start, *starts, *self._windows, stop], start, stop)).tolist()
         for low, high in itertools.pairwise(edges):
             segment = self._segments[np.searchsorted(starts, low, "right") - 1]
-            yield low, high, segment, bool(np.searchsorted(self._windows, low, "right") % 2)
+            yield _Stretch(
+                low, high, segment, bool(np.searchsorted(self._windows, low, "right") % 2)
+            )
 
     def run(
         self,

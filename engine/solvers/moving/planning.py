@@ -52,7 +52,9 @@ def plan(spec: Spec) -> Plan:
     memory = cost.memory + 32 * (batch + 2) * points_of(spec) * len(spec.sweep.time)
     facts = {"finite_size": tube.FINITE_SIZE} if is_infinite else {}
     span = (min(tube.WEIGHTS), max(tube.WEIGHTS)) if is_infinite else None
-    return Plan(method, check, batch, cost.states, memory, cost.seconds, facts, span, period)
+    return Plan(
+        method, check, batch, cost.states, memory, cost.seconds, facts, span, check_period=period
+    )
 
 
 def checked_steps(spec: Spec) -> int:

@@ -20,12 +20,14 @@ from frozengas.engine.solvers.sparse.kernels import phases
 from frozengas.engine.solvers.sparse.problem import Problem
 
 _CUT = 2e-4  # the error that cutting a chain leaves in a₀ is the square of this
-_NEGLIGIBLE_PHASE = 1e-8
+_NEGLIGIBLE_PHASE = 1e-8  # see `Chains.levels`
 _STEPS_PER_SITE = 4e3  # beyond, the dense method is faster
 _ELEMENTS_AT_ONCE = 2**16
 
 
 class PulsedChains(Chains):
+    """Takes the place of `ChainSolver` in a job with pulses."""
+
     def __init__(self, problem: Problem, segments: list[Segment]) -> None:
         super().__init__(problem, _CUT)
         self._schedule = schedule = Schedule.of(segments, problem.time)

@@ -11,7 +11,7 @@ from frozengas.engine.solvers.sparse.direct import Values
 from frozengas.engine.solvers.sparse.kernels import phases, ql, truncation
 from frozengas.engine.solvers.sparse.problem import Problem
 
-_NEGLIGIBLE_PHASE = 1e-11
+_NEGLIGIBLE_PHASE = 1e-11  # see `Chains.levels`
 
 
 class Chains(ABC):
@@ -36,17 +36,17 @@ class Chains(ABC):
         A bond counts as 0 once it turns by less than `phase` over the horizon.
         """
         each = np.repeat(sites, len(detuning))
-        order, (room, _, longest) = np.argsort(-each, kind="stable"), self._lines.shape
-        if len(each) > room or each.max() > longest:
-            longest = max(padded(int(each.max()), 4 * ROWS), longest)
-            self._lines, self._work = (
-                aligned(max(len(each), room), 2, longest),
-                ql.workspace(longest),
-            )
+        order = np.argsort(-each, kind="stable")
+        self._reserve(len(each), int(each[order[0]]))
         lines, small = self._lines[: len(each)], phase / self._horizon
-        return lines, ql.diagonalize(
-            chains, self._u, detuning, each, order, small, lines, self._work
-        )
+        failed = ql.diagonalize(chains, self._u, detuning, each, order, small, lines, self._work)
+        return lines, failed
+
+    def _reserve(self, problems: int, sites: int) -> None:
+        if problems > len(self._lines) or sites > self._lines.shape[2]:
+            sites = max(padded(sites, 4 * ROWS), self._lines.shape[2])
+            self._lines = aligned(max(problems, len(self._lines)), 2, sites)
+            self._work = ql.workspace(sites)
 
     @abstractmethod
     def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None:

@@ -41,16 +41,22 @@ class Problem:
 
     @classmethod
     def of(cls, spec: Spec) -> "Problem":
-        cloud = shape_of(spec)
+        cloud, axes = shape_of(spec), coordinates(spec)
         return cls(
             spec.cloud.count,
             spec.interaction.form,
             cloud.period,
-            solver=spec.run.solver,
+            spec.u,
+            spec.detuning,
+            spec.time,
+            spec.run.solver,
+            frequency=axes.get("frequency"),
+            broadening=axes.get("broadening"),
+            power=axes.get("power"),
+            radius_edges=axes.get("radius_edges"),
             closest=cloud.spacing,
             density=cloud.crowding,
             tilt=spec.interaction.tilt,
-            **{name: grid for name, grid in coordinates(spec).items() if name != "radius"},
         )
 
     @property

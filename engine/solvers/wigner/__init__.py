@@ -25,5 +25,11 @@ def _build(spec: Spec) -> Solve:
     return Realizations(spec).solve
 
 
-_OFFERS = Need.MANY_BODY | Need.INFINITE | Need.PULSE
-SOLVER = Solver(("wigner",), _OFFERS, _plan, _build, notice, {"cluster": default_cluster})
+SOLVER = Solver(
+    ("wigner",),
+    Need.MANY_BODY | Need.INFINITE | Need.PULSE,
+    _plan,
+    _build,
+    approximation=notice,
+    settings={"cluster": default_cluster},
+)

@@ -90,7 +90,8 @@ def plan(spec: Spec) -> Plan:
     memory = 16 * rows**2 + 48 * total**2 + 120 * elements + 2000 * states
     memory += (16 * points + 400) * times
     work = points * (4 * steps * rows**2 + 8 * elements + 30 * largest * steps * states + 2e4)
-    return Plan("cluster Wigner", "none", 1, float(sectors.sum()), memory, work, facts, _SPAN)
+    dimension = float(sectors.sum())
+    return Plan("cluster Wigner", "none", 1, dimension, memory, work, facts=facts, span=_SPAN)
 
 
 def _atoms_within(model: Model, states: int) -> int:

@@ -1,7 +1,7 @@
 """A fit to one table, from the measurement to the report."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -28,8 +28,12 @@ _DEFAULT = (
 )
 
 
-Dipoles = tuple[float, float]
-"""μ and μ′ in e·a₀."""
+@dataclass(frozen=True)
+class GivenDipoles:
+    """μ and μ′ in e·a₀."""
+
+    mu: float
+    mu_prime: float
 
 
 def default_job(observable: str) -> Job:
@@ -41,7 +45,7 @@ def fit_table(
     measurement: Measurement,
     observable: Observable,
     result: Path | None,
-    dipoles: Dipoles | None,
+    dipoles: GivenDipoles | None,
     fixes: Fixes,
     cores: Cores,
 ) -> Report:
@@ -79,9 +83,9 @@ def _default_table(job: Job, runs: Runs) -> Result:
     return runs([job], "the table of the thesis's cloud")[0]
 
 
-def _density_per_v(job: Job, dipoles: Dipoles | None) -> float | None:
+def _density_per_v(job: Job, dipoles: GivenDipoles | None) -> float | None:
     if dipoles:
-        return density_from_v(1.0, *dipoles, job.interaction.form)
+        return density_from_v(1.0, dipoles.mu, dipoles.mu_prime, job.interaction.form)
     if job.resonance and job.scales and job.lab and job.lab.density:
         return job.lab.density / job.scales.v
     return None
@@ -103,14 +107,14 @@ def _fixed(fixes: Fixes, observable: Observable, job: Job, per_v: float | None) 
     return fixed
 
 
-def _about_density(job: Job, dipoles: Dipoles | None) -> str:
+def _about_density(job: Job, dipoles: GivenDipoles | None) -> str:
     if dipoles is None and job.resonance and job.scales:
         return f"{remarks.counted_atoms(job)}, for the dipoles of the table's [resonance]."
     if dipoles is None:
         return "For the density, give the dipoles with --mu and --mu-prime."
     text = (
-        f"{remarks.counted_atoms(job)}, for exactly μ = {dipoles[0]:g} and μ′ = "
-        f"{dipoles[1]:g} e·a₀.\nMind their convention: ⟨pₓ|x|s⟩ is √3 smaller than the "
+        f"{remarks.counted_atoms(job)}, for exactly μ = {dipoles.mu:g} and μ′ = "
+        f"{dipoles.mu_prime:g} e·a₀.\nMind their convention: ⟨pₓ|x|s⟩ is √3 smaller than the "
         "radial integral, which triples the density."
     )
     if shape_of(job).is_peaked and shape_of(job).is_centered:

@@ -32,6 +32,12 @@ class Lines:
     def of(cls, table: Result) -> "Lines":
         return cls(table.u, table.detuning, table.time, Replicas.of(table))
 
+    def ascending(self) -> "Lines":
+        u, detuning, time = (np.argsort(axis) for axis in (self.u, self.detuning, self.time))
+        means = self.replicas.means[:, u][:, :, detuning][..., time]
+        replicas = Replicas(self.replicas.counts, means)
+        return Lines(self.u[u], self.detuning[detuning], self.time[time], replicas)
+
 
 def signal_grid(table: Lines) -> Grid:
     """The signal at resonance."""
@@ -90,11 +96,7 @@ def _checked(table: Lines) -> Lines:
             f"it has only {len(table.time)} of the {_FEWEST_TIMES} or more times that are "
             "needed to interpolate. Run its job with a finer grid of times."
         )
-    u, detuning, time = (np.argsort(axis) for axis in (table.u, table.detuning, table.time))
-    replicas = Replicas(
-        table.replicas.counts, table.replicas.means[:, u][:, :, detuning][..., time]
-    )
-    return Lines(table.u[u], table.detuning[detuning], table.time[time], replicas)
+    return table.ascending()
 
 
 def _largest_block(
