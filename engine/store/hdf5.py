@@ -6,7 +6,7 @@ import json
 import time
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -24,6 +24,7 @@ FORMAT = "frozengas result"
 FORMAT_VERSION = 1
 
 _ATTEMPTS = 5
+_SUPERBLOCK = 52  # bytes at the start of an HDF5 file, which reach to the length that it states
 _DISK_FAULTS = (errno.ESTALE, errno.EIO, errno.ETIMEDOUT, errno.ENOTCONN, errno.ESHUTDOWN)
 
 
@@ -130,13 +131,21 @@ def _read_once(path: Path) -> tuple[Record, dict[str, FloatArray]]:
             if getattr(error, "errno", None) in _DISK_FAULTS:
                 raise
             # HDF5 may put a failed read in its own words, so ask the file system itself.
-            handle.seek(0)
-            while handle.read(1 << 24):
-                pass
-            cause = "it is truncated" if "truncated" in str(error) else str(error).strip("'\".")
+            cause = "it is truncated" if _is_truncated(handle) else str(error).strip("'\".")
             raise InputError(
                 f"{path}: this result is damaged ({cause}). Restore or copy it again."
             ) from None
+
+
+def _is_truncated(handle: BinaryIO) -> bool:
+    """Whether the file is shorter than its superblock says. All of it is read."""
+    handle.seek(0)
+    head = handle.read(_SUPERBLOCK).ljust(_SUPERBLOCK, b"\0")
+    while handle.read(1 << 24):
+        pass
+    # Where the length stands depends on the superblock's version. Ours is 2; other programs use 0.
+    place = {0: 40, 1: 44}.get(head[8], 28)
+    return handle.tell() < max(int.from_bytes(head[place : place + 8], "little"), _SUPERBLOCK)
 
 
 class _Foreign(InputError):
@@ -170,8 +179,8 @@ def _stored_job(path: Path, attributes: Any) -> Job:
         return Job(**tables)
     except InputError as error:
         raise _Foreign(
-            f"{path}: comes from a newer release, as this frozengas cannot read its job "
-            f"({str(error).split('. ')[0].rstrip('.')}). Upgrade frozengas."
+            f"{path}: comes from a newer release, so upgrade frozengas. This one cannot read its "
+            f"job, and would say of such a job file: {error}"
         ) from None
 
 

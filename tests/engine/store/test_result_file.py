@@ -154,3 +154,23 @@ def test_a_new_observable_leaves_old_files_whole_and_has_its_own_errors(tmp_path
     for order in ([old, new], [new, old]):
         merged = Result(merge(order, tmp_path / "both.h5", overwrite=True))
         assert (merged.realizations, "parity" in merged) == (104, False)
+
+
+@pytest.mark.parametrize("is_repacked", [False, True])
+def test_a_file_is_called_truncated_if_it_was_cut_anywhere_and_only_then(tmp_path, is_repacked):
+    path = tmp_path / "result.h5"
+    frozengas.run(SMALL, path)
+    if is_repacked:  # into the oldest layout, which other programs write
+        with h5py.File(path) as ours, h5py.File(tmp_path / "old.h5", "w", libver="earliest") as old:
+            old.attrs.update(ours.attrs)
+            for name in ours:
+                ours.copy(name, old)
+        path = tmp_path / "old.h5"
+    whole, signal = path.read_bytes(), frozengas.load(path).signal.tobytes()
+    for length in (4, 9, 30, 45, 60, len(whole) // 2, len(whole) - 1):
+        path.write_bytes(whole[:length])
+        with pytest.raises(frozengas.InputError, match=r"damaged \(it is truncated\)"):
+            frozengas.load(path)
+    path.write_bytes(whole.replace(signal, bytes(len(signal) - 1) + b"\1"))
+    with pytest.raises(frozengas.InputError, match=r"damaged \((?!it is truncated)"):
+        frozengas.load(path)
