@@ -31,6 +31,14 @@ class Axis:
     def unit(self) -> str:
         return self.dimension.unit if self.dimension else self.own_unit
 
+    @property
+    def suffix(self) -> str:
+        return self.dimension.suffix if self.dimension else self.own_unit
+
+    @property
+    def lab_unit(self) -> str:
+        return self.dimension.lab_unit if self.dimension else self.own_unit
+
 
 AXES = {
     "u": Axis("exchange", "u", own_unit="v"),

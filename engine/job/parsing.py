@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from frozengas.engine import solvers
+from frozengas.engine.axes import AXES
 from frozengas.engine.clouds import SHAPES
 from frozengas.engine.errors import InputError, naming
 from frozengas.engine.job import laboratory
@@ -104,7 +105,7 @@ def _convert(tables: _Tables, name: str, key: str, convert: Callable[[Any], Any]
 def _convert_fields(tables: _Tables) -> dict[float, str]:
     """Turn every field into V/cm. Returns the extremes of each, with its key."""
     fields: dict[float, str] = {}
-    in_volts = partial(lab.convert, unit="V/cm")
+    in_volts = partial(lab.convert, unit=AXES["field"].unit)
     for name in [name for name, table in tables.items() if "field" in table]:
         if "resonance" not in tables:
             raise InputError(f"{name}.field: needs a [resonance], which says what a field does.")

@@ -10,6 +10,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
+from frozengas.engine.axes import AXES, FREQUENCY, LENGTH, TIME
 from frozengas.engine.units import values
 from frozengas.engine.units.numerals import in_ascii, split_number
 from frozengas.engine.units.spelling import SLIPS, TWO_PI, Unit, registry, spelled_unit
@@ -20,7 +21,7 @@ COUPLING_CONSTANTS: dict[str, float] = {
 }
 """c in v = c n μμ′, for each form of the coupling."""
 
-ABSCISSAE = {"time": "us", "field": "V/cm", "detuning": "MHz"}
+ABSCISSAE = {name: AXES[name].suffix for name in ("time", "field", "detuning")}
 """What a measurement may be taken against, and the unit that it is held in."""
 
 # (e·a₀)²/(4πε₀ħ) = a₀³·E_h/ħ in cm³·rad/µs (CODATA 2018). It is written out so that a job's
@@ -80,13 +81,10 @@ class Scales:
 
     def reduce(self, value: Any, kind: str) -> float:
         """A "time", "frequency", "length" or "speed" with its unit, in the job's units."""
-        unit, size = {
-            "time": ("us", self.time),
-            "frequency": ("MHz", self.frequency),
-            "length": ("um", self.length),
-            "speed": ("um/us", self.length * self.v),
-        }[kind]
-        return convert(value, unit) / size
+        if kind == "speed":
+            return convert(value, "um/us") / (self.length * self.v)
+        units = {one.name: one.suffix for one in (TIME, FREQUENCY, LENGTH)}
+        return convert(value, units[kind]) / float(getattr(self, kind))
 
 
 def has_unit(value: Any) -> bool:

@@ -8,6 +8,7 @@ from typing import ClassVar, Protocol, TypeAlias
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
+from frozengas.engine.axes import AXES
 from frozengas.fitting.data import Data, line_names
 
 Values: TypeAlias = Mapping[str, float]
@@ -36,7 +37,10 @@ class Parameter:
 @dataclass(frozen=True)
 class Abscissa:
     name: str
-    unit: str
+
+    @property
+    def unit(self) -> str:
+        return AXES[self.name].lab_unit
 
     def shown(self, x: float) -> str:
         return f"{x:.5g} {self.unit}"
@@ -48,10 +52,7 @@ class Abscissa:
         return np.asarray((x - x.min()) / (np.ptp(x) or 1))
 
 
-TIME = Abscissa("time", "µs")
-FIELD = Abscissa("field", "V/cm")
-DETUNING = Abscissa("detuning", "MHz")
-ABSCISSAS = {abscissa.name: abscissa for abscissa in (TIME, FIELD, DETUNING)}
+TIME, FIELD, DETUNING = Abscissa("time"), Abscissa("field"), Abscissa("detuning")
 
 
 class Search(Protocol):

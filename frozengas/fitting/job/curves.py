@@ -45,7 +45,7 @@ class JobCurves(Curves):
         bias: float = 0.0,
     ) -> None:
         self._experiment, self._offsets, self._sheets = experiment, offsets, sheets
-        self._densities, self._bias, unit = densities, bias, experiment.unit.unit
+        self._densities, self._bias, unit = densities, bias, experiment.tuning.unit
         self.abscissas = tuple(course.abscissa for course in experiment.courses)
         self.parameters = (
             Parameter("density", "cm⁻³", _KNEE, "Give --fix for what is known, or add more files"),

@@ -15,7 +15,7 @@ from frozengas.engine.pulses import segments
 from frozengas.engine.solvers import solver_of
 from frozengas.engine.spec import transfer_of
 from frozengas.engine.units import values
-from frozengas.fitting.curves import ABSCISSAS, DETUNING, FIELD, TIME, Abscissa
+from frozengas.fitting.curves import DETUNING, FIELD, TIME, Abscissa
 
 Setting = tuple[Abscissa, float]
 
@@ -74,7 +74,7 @@ class Experiment:
         is_alone = all(measurement.against == TIME.name for measurement in measurements)
         self.courses = [self._course(m, x, is_alone) for m, x in zip(measurements, at, strict=True)]
         scans = [course for course in self.courses if course.is_scan] or self.courses
-        self.unit = FIELD if any(course.tuning == FIELD for course in scans) else DETUNING
+        self.tuning = FIELD if any(course.tuning == FIELD for course in scans) else DETUNING
         # What the job has worked out for itself must stay, and not be asked of ARC again.
         kept = {f"run.{key}": getattr(job.run, key) for key in solver_of(job).settings}
         kept |= {"resonance": job.to_dict()["resonance"]} if job.resonance else {}
@@ -94,8 +94,8 @@ class Experiment:
 
     @property
     def slope(self) -> float:
-        """The detuning for each `unit`, at resonance."""
-        return self._slope(self.unit)
+        """The detuning for each unit of the `tuning`, at resonance."""
+        return self._slope(self.tuning)
 
     def v(self, density: float) -> float:
         return self._v * density / self.guess
@@ -152,7 +152,7 @@ class Experiment:
         return math.tau * (self.transfer.slope if tuning == FIELD and self.transfer else 1)
 
     def _course(self, measurement: Measurement, at: Setting | None, is_alone: bool) -> Course:
-        abscissa, job = ABSCISSAS[measurement.against], self.job
+        abscissa, job = Abscissa(measurement.against), self.job
         if at is None and abscissa != TIME:
             if len(job.time) > 1:
                 raise InputError(

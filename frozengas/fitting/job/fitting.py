@@ -13,7 +13,7 @@ from frozengas.engine.phrases import counted, quoted
 from frozengas.engine.spec import is_random
 from frozengas.engine.units import lab, values
 from frozengas.fitting import remarks
-from frozengas.fitting.curves import ABSCISSAS, TIME
+from frozengas.fitting.curves import TIME, Abscissa
 from frozengas.fitting.data import line_names
 from frozengas.fitting.estimate import Estimate, Fit, check_data
 from frozengas.fitting.job.descent import NAMES
@@ -115,12 +115,12 @@ def _settings(at: Sequence[Any], measurements: Sequence[Measurement]) -> list[Se
             )
         if kind == TIME.name:
             parsed(place, value, values.positive)
-        settings.append((ABSCISSAS[kind], value))
+        settings.append((Abscissa(kind), value))
     return settings or [None] * files
 
 
 def _fixed(fixes: Fixes, experiment: Experiment) -> dict[str, float]:
-    unit = experiment.unit.unit
+    unit = experiment.tuning.unit
     own = {
         "shift": lambda text: values.number(lab.convert(text, unit)),
         "broadening": lambda text: values.number(lab.convert(text, unit), least=0),
