@@ -2,8 +2,10 @@
 
 import ast
 import graphlib
+import re
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import grimp
@@ -103,3 +105,18 @@ def test_no_module_imports_itself_by_any_path():
     graph = grimp.build_graph("frozengas", cache_dir=None)
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
     assert len(list(graphlib.TopologicalSorter(imports).static_order())) > 100
+
+
+def test_no_two_types_share_a_name():
+    """Classes and aliases. The theory is left out, as it may share no code with the engine."""
+    homes = defaultdict(list)
+    for path in (path for top in ("frozengas", "engine") for path in (ROOT / top).rglob("*.py")):
+        if path.resolve().is_relative_to(ROOT / "analytic"):
+            continue
+        source = path.read_text(encoding="utf-8")
+        for name in re.findall(
+            r"(?m)^(?:class )?([A-Z][a-z]\w*)(?! = TypeVar)(?:[:(]| = )", source
+        ):
+            homes[name].append(path.resolve())
+    assert {"Job", "Grid", "Solve"} <= homes.keys()
+    assert {name: paths for name, paths in homes.items() if len(set(paths)) > 1} == {}

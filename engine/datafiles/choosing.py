@@ -3,7 +3,7 @@
 import csv
 import difflib
 
-from frozengas.engine.datafiles.columns import SHORTEST_GRID, Column, Observable
+from frozengas.engine.datafiles.columns import SHORTEST_GRID, Column, MeasurandName
 from frozengas.engine.errors import InputError
 from frozengas.engine.phrases import listed, quoted
 
@@ -22,7 +22,7 @@ def split_option(text: str, option: str) -> list[str]:
 
 
 def choose(
-    columns: list[Column], entries: list[str], observable: Observable, against: str | None
+    columns: list[Column], entries: list[str], observable: MeasurandName, against: str | None
 ) -> list[Column]:
     """The abscissa, the value and perhaps the error: as the user names them, or beyond doubt."""
     table, numeric = columns[0].table, [column for column in columns if column.is_numeric]
@@ -76,7 +76,7 @@ def _by_position(columns: list[Column], numeric: list[Column]) -> list[Column]:
     return numeric
 
 
-def _by_name(columns: list[Column], observable: Observable, against: str | None) -> list[Column]:
+def _by_name(columns: list[Column], observable: MeasurandName, against: str | None) -> list[Column]:
     free: list[Column] = []
     errors, before = free.copy(), ""
     for column in columns:
@@ -134,7 +134,7 @@ def _abscissa(free: list[Column], against: str | None) -> Column:
     raise _DoubtError(f"no column is named as a {against or 'time, field or detuning'}")
 
 
-def _value(free: list[Column], observable: Observable) -> Column:
+def _value(free: list[Column], observable: MeasurandName) -> Column:
     if not free:
         raise _DoubtError(f"no column is left for the {observable}")
     free = [c for c in free if not (c.heading.abscissa and c.distinct == 1)] or free

@@ -15,7 +15,7 @@ from frozengas.engine.phrases import quoted
 from frozengas.engine.units.numerals import Readings, is_number, readings
 from frozengas.engine.units.spelling import parse_unit
 
-Observable: TypeAlias = Literal["signal", "width"]
+MeasurandName: TypeAlias = Literal["signal", "width"]
 SHORTEST_GRID = 5  # Fewer values are evenly spaced by chance too often.
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.datafiles.choosing import choose, split_option
-from frozengas.engine.datafiles.columns import Column, Observable, columns_of
+from frozengas.engine.datafiles.columns import Column, MeasurandName, columns_of
 from frozengas.engine.datafiles.scales import column_unit, given_unit, scaled, standard_errors
 from frozengas.engine.datafiles.splitting import Row
 from frozengas.engine.datafiles.summaries import before_summaries
@@ -45,7 +45,7 @@ class Measurement:
 def read_measurement(
     path: Path,
     *,
-    observable: Observable = "signal",
+    observable: MeasurandName = "signal",
     against: str | None = None,
     columns: str | None = None,
     time_unit: str | None = None,

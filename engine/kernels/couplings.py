@@ -16,7 +16,7 @@ _FORMS = {"aligned": (_ALIGNED, -3 * _ALIGNED), "isotropic": (-_ISOTROPIC, 0.0)}
 
 _PAIRS_AT_ONCE = 2**14  # keeps NumPy's temporaries in the cache
 
-Law = tuple[float, ...]
+CouplingLaw = tuple[float, ...]
 
 
 def _nearest_image(difference: FloatArray, period: float) -> FloatArray:
@@ -72,13 +72,13 @@ def couplings(positions: FloatArray, form: str, period: float, tilt: float = 0.0
     return matrix
 
 
-def coupling_law(form: str, period: float, tilt: float = 0.0) -> Law:
+def coupling_law(form: str, period: float, tilt: float = 0.0) -> CouplingLaw:
     """What `coupling` needs to know of a problem."""
     return (*_FORMS[form], float(period), *(_turn(tilt) if tilt else ()))
 
 
 @kernel
-def coupling(x: Vector, y: Vector, z: Vector, law: Law) -> Vector:
+def coupling(x: Vector, y: Vector, z: Vector, law: CouplingLaw) -> Vector:
     """K for a vector of separations."""
     a, b, period = law[0], law[1], law[2]
     if period:

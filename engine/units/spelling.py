@@ -14,7 +14,7 @@ from typing import Any, Literal, TypeAlias
 from frozengas.engine.errors import RunError
 from frozengas.engine.units.numerals import in_ascii, split_number
 
-Kind: TypeAlias = Literal["time", "length", "frequency", "field", "voltage"]
+UnitKind: TypeAlias = Literal["time", "length", "frequency", "field", "voltage"]
 Terms: TypeAlias = tuple[tuple[str, int], ...]
 
 _PREFIXES = {"f": "f|femto", "p": "p|pico|piko|п", "n": "n|nano|н", "m": "m|milli|м"}
@@ -42,7 +42,7 @@ _SPELLINGS = [
     for name, measure, prefixes, spelled in _UNITS
     for prefix in ("", *prefixes)
 ]
-_KINDS: dict[Terms, Kind] = {
+_KINDS: dict[Terms, UnitKind] = {
     (("time", 1),): "time",
     (("length", 1),): "length",
     (("frequency", 1),): "frequency",
@@ -62,7 +62,7 @@ class Unit:
     """`multiple` times a product of powers of the units that Pint knows by these names."""
 
     terms: Terms
-    kind: Kind | None = None
+    kind: UnitKind | None = None
     multiple: float = 1.0
 
     @property
@@ -111,7 +111,7 @@ def spelled_unit(text: str) -> Unit | None:
 
 
 def parse_unit(text: str) -> Unit | None:
-    r"""The unit of a column, in any letter case: one of a known `Kind`, or else None.
+    r"""The unit of a column, in any letter case: one of a known `UnitKind`, or else None.
 
     >>> print(parse_unit(r"$\mu$Sec"), parse_unit("rad us^-1"), parse_unit("1/us"))
     µs rad/µs None

@@ -22,7 +22,7 @@ from frozengas.fitting.job.fitting import JobFit
 from frozengas.fitting.options import parsed
 from frozengas.fitting.report import Report
 from frozengas.fitting.table.fitting import GivenDipoles, fit_table
-from frozengas.fitting.table.observables import Observable, Signal, Width
+from frozengas.fitting.table.observables import Measurand, Signal, Width
 from frozengas.output.files import check_image
 
 _FOR_JOBS = ("at", "settings", "field_unit", "detuning_unit")
@@ -111,7 +111,7 @@ def _flag(name: str) -> str:
     return "--set" if name == "settings" else "--" + name.replace("_", "-")
 
 
-def _observable(request: FitCommand) -> Observable:
+def _observable(request: FitCommand) -> Measurand:
     if request.observable == Width.name:
         with naming("--broadening", ValueError):
             megahertz = values.number(lab.convert(request.broadening or 0, "MHz"), 0)

@@ -9,12 +9,12 @@ from frozengas import analytic
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.job.job import Job
 from frozengas.plots.chart import Guide
-from frozengas.predictions.theory import Gas, Theory
+from frozengas.predictions.theory import GasTheory, Theory
 
 EXACT, INFINITE = Guide("exact, this cloud"), Guide(r"exact, $N \to \infty$")
 _CPA = Guide("CPA", "-.")
 _MOST_ATOMS = 10**6
-Curves = dict[Guide, FloatArray]
+Guides = dict[Guide, FloatArray]
 
 
 class Overlays:
@@ -25,7 +25,7 @@ class Overlays:
         self._is_thesis = self._known.is_thesis_gas
         self._exact = INFINITE if job.cloud.is_infinite else EXACT
 
-    def signal(self, at: dict[str, Any]) -> Curves:
+    def signal(self, at: dict[str, Any]) -> Guides:
         curves = {}
         if at["u"] == 0 and self._gas:
             curves[self._exact] = self._gas.signal(at["detuning"], at["time"])
@@ -37,7 +37,7 @@ class Overlays:
                 curves[Guide("initial rise", ":", True)] = rise
         return curves
 
-    def amplitude(self, at: dict[str, Any]) -> Curves:
+    def amplitude(self, at: dict[str, Any]) -> Guides:
         if at["u"] == 0 and self._gas:
             label, a0 = self._exact, self._gas.amplitude(at["detuning"], at["time"])
         elif at["u"] == 0 and self._coupling is not None:
@@ -46,7 +46,7 @@ class Overlays:
             return {}
         return {label: a0.imag if at["part"] else a0.real}
 
-    def widths(self, at: dict[str, Any]) -> Curves:
+    def widths(self, at: dict[str, Any]) -> Guides:
         if not self._is_thesis or at["part"] or not np.ndim(at["time"]):
             return {}
         early, curves = 1e-4, {}
@@ -56,25 +56,25 @@ class Overlays:
             curves[INFINITE] = analytic.half_width(at["time"])
         return curves
 
-    def spectrum(self, at: dict[str, Any]) -> Curves:
+    def spectrum(self, at: dict[str, Any]) -> Guides:
         arguments = at["detuning"], at["frequency"], at["broadening"]
         if at["u"] == 0 and self._gas:
             return {self._exact: self._gas.spectrum(*arguments)}
         return {_CPA: analytic.cpa(at["u"], *arguments).real} if self._is_thesis else {}
 
-    def moments(self, at: dict[str, Any]) -> Curves:
+    def moments(self, at: dict[str, Any]) -> Guides:
         if at["u"] or not self._finite or np.ndim(at["power"]) or at["power"] < -2:
             return {}
         return {EXACT: self._finite.moment(at["power"], at["detuning"], at["time"])}
 
-    def lengths(self, at: dict[str, Any]) -> Curves:
+    def lengths(self, at: dict[str, Any]) -> Guides:
         if not (moments := self.moments(at)):
             return {}
         signal = self.signal(at)[EXACT]
         ratio = moments[EXACT] / np.where(signal > 1e-9, signal, np.nan)
         return {EXACT: np.where(ratio > 0, ratio, np.nan) ** (1 / at["power"])}
 
-    def radial(self, at: dict[str, Any], edges: FloatArray) -> Curves:
+    def radial(self, at: dict[str, Any], edges: FloatArray) -> Guides:
         """Per unit of radius, in the same bins."""
         if at["u"] or not self._finite:
             return {}
@@ -84,7 +84,7 @@ class Overlays:
         return {EXACT: share / (outer - inner)}
 
     @cached_property
-    def _gas(self) -> Gas | None:
+    def _gas(self) -> GasTheory | None:
         known = self._known
         if not (known.is_solvable and known.is_gas) or _MOST_ATOMS < known.neighbors < np.inf:
             return None

@@ -21,7 +21,7 @@ from frozengas.engine.models.model import Model
 from frozengas.engine.spec import has_close_pairs, is_moving, model_of, shape_of, transfer_of
 from frozengas.predictions.large import LargeGas
 
-Gas: TypeAlias = FiniteGas | LargeGas
+GasTheory: TypeAlias = FiniteGas | LargeGas
 
 _COARSE = 0.7  # the resolution of the second quadrature
 _GASES = ("sphere", "gaussian", "box")  # the shapes that `FiniteGas` knows
@@ -146,7 +146,7 @@ class Theory:
     def probe(self) -> str:
         return "center" if self.shape.is_centered else "random"
 
-    def gas(self, resolution: float = 1.0) -> Gas:
+    def gas(self, resolution: float = 1.0) -> GasTheory:
         cloud = self.job.cloud
         if cloud.is_infinite:
             return LargeGas(self.strength, self.shape.is_thinned, resolution)
@@ -161,7 +161,7 @@ class Theory:
         )
 
     @cached_property
-    def gases(self) -> tuple[Gas, Gas]:
+    def gases(self) -> tuple[GasTheory, GasTheory]:
         """The cloud by two quadratures, the finer one first."""
         return self.gas(), self.gas(_COARSE)
 
@@ -180,7 +180,7 @@ class Theory:
         density *= 2**-1.5 if self.shape.is_thinned else 1
         return float(analytic.initial_rise(1.0) * density * self.strength / np.sqrt(self.channels))
 
-    def signal(self, gas: Gas, detuning: FloatArray, time: FloatArray) -> FloatArray:
+    def signal(self, gas: GasTheory, detuning: FloatArray, time: FloatArray) -> FloatArray:
         speed = np.sqrt(self.channels)
         return np.asarray(gas.signal(detuning / speed, speed * time) / self.channels)
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from frozengas import analytic
 from frozengas.engine.arrays import FloatArray
-from frozengas.predictions.theory import Gas, Theory
+from frozengas.predictions.theory import GasTheory, Theory
 from frozengas.result import Result
 from frozengas.validation.allowances import mean_tolerance, quadrature_error, span
 from frozengas.validation.comparison import Comparison, Focus
@@ -115,7 +115,7 @@ def _spectrum(result: Result, known: Theory) -> Comparison:
     points = _points(result, "spectrum", known)
     epsilon = points.along("broadening")
 
-    def theory(gas: Gas, detuning: FloatArray, frequency: FloatArray) -> FloatArray:
+    def theory(gas: GasTheory, detuning: FloatArray, frequency: FloatArray) -> FloatArray:
         return gas.spectrum(detuning, frequency, epsilon)
 
     one = _compare("spectrum", "spectrum", points, known, theory, 1 / epsilon)

@@ -12,11 +12,11 @@ from frozengas.engine.solvers.gas.contour import Contour
 from frozengas.engine.solvers.gas.probes import Probes
 from frozengas.engine.solvers.gas.routes import MISSED
 from frozengas.engine.solvers.sparse.chains import Chains
-from frozengas.engine.solvers.sparse.direct import Values
+from frozengas.engine.solvers.sparse.direct import Observed
 from frozengas.engine.solvers.sparse.kernels import phases
 from frozengas.engine.solvers.sparse.problem import Problem
 
-Piece = tuple[IntArray, Values]
+Piece = tuple[IntArray, Observed]
 """Some probes, and some of their observables, with the probes along the first axis."""
 
 _VALUES_AT_ONCE = 2**17

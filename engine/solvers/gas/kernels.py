@@ -1,13 +1,13 @@
 """Vector code for the many probes of one box."""
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.kernels.couplings import Law, coupling
+from frozengas.engine.kernels.couplings import CouplingLaw, coupling
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.kernels.vectors import WIDE, WIDTH, repeat, view, where
 
 
 @kernel
-def fill_couplings(axes: FloatArray, law: Law, matrix: FloatArray, row: FloatArray) -> None:
+def fill_couplings(axes: FloatArray, law: CouplingLaw, matrix: FloatArray, row: FloatArray) -> None:
     """The upper triangle of K. `axes` holds x, y and z as rows, padded like `row`."""
     x, y, z = view(axes[0], WIDTH), view(axes[1], WIDTH), view(axes[2], WIDTH)
     out = view(row, WIDTH)

@@ -11,14 +11,14 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.kernels import lapack
 from frozengas.engine.kernels.buffers import aligned, padded
-from frozengas.engine.kernels.couplings import Law
+from frozengas.engine.kernels.couplings import CouplingLaw
 from frozengas.engine.kernels.vectors import WIDE, WIDTH
 from frozengas.engine.solvers.gas import kernels
 
 _FREQUENCIES_AT_ONCE = 128
 
 
-def stratified(cloud: FloatArray, count: int, law: Law) -> FloatArray:
+def stratified(cloud: FloatArray, count: int, law: CouplingLaw) -> FloatArray:
     """The same atoms, led by `count` that are evenly spread from weak to strong neighbors.
 
     Half of the variance of a probe's signal comes from its summed coupling. The first atom, whose
@@ -31,7 +31,7 @@ def stratified(cloud: FloatArray, count: int, law: Law) -> FloatArray:
     return cloud[np.argsort(is_spare, kind="stable")]
 
 
-def _upper_triangle(cloud: FloatArray, law: Law) -> FloatArray:
+def _upper_triangle(cloud: FloatArray, law: CouplingLaw) -> FloatArray:
     atoms = len(cloud)
     axes, matrix = aligned(3, padded(atoms, WIDTH)), aligned(atoms, atoms)
     axes[:, :atoms] = cloud.T
@@ -40,7 +40,7 @@ def _upper_triangle(cloud: FloatArray, law: Law) -> FloatArray:
 
 
 class Probes:
-    def __init__(self, cloud: FloatArray, count: int, law: Law) -> None:
+    def __init__(self, cloud: FloatArray, count: int, law: CouplingLaw) -> None:
         self._levels, rows = lapack.eigh_rows(_upper_triangle(cloud, law), count)
         self._weights = rows**2
 

@@ -17,7 +17,7 @@ from frozengas.engine.solvers.gas.planning import Prices, Scheme
 from frozengas.engine.solvers.gas.probes import Probes, stratified
 from frozengas.engine.solvers.gas.sizes import Part
 from frozengas.engine.solvers.sparse.checks import SpotCheck
-from frozengas.engine.solvers.sparse.direct import Values
+from frozengas.engine.solvers.sparse.direct import Observed
 from frozengas.engine.solvers.sparse.problem import Problem
 from frozengas.engine.solvers.sparse.solver import STEADY, Methods
 from frozengas.engine.spec import Spec, shape_of
@@ -73,7 +73,7 @@ class GasSolver:
             yield density
 
     def _add_box(
-        self, realization: int, k: int, density: float, sums: Values, check: int | None
+        self, realization: int, k: int, density: float, sums: Observed, check: int | None
     ) -> list[float]:
         """Add box k to the sums. Unless `check` is None, it picks a probe and a point to check."""
         part = self._scheme.parts[k]
@@ -85,7 +85,7 @@ class GasSolver:
             cloud = stratified(cloud, part.probes, coupling_law(*problem.interaction))
         probe = (check or 0) % part.probes
         row, j = point_of(check or 0, problem.u, problem.detuning)
-        found: Values = {}
+        found: Observed = {}
         for i, (which, values) in self._pieces(part, problem, cloud, f"realization {realization}"):
             for name, value in values.items():
                 sums[name][i] += part.weight / part.probes * value[:, 0].sum(axis=0)

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from frozengas.engine.arrays import ComplexArray, FloatArray, IntArray
 from frozengas.engine.errors import RunError
-from frozengas.engine.kernels.couplings import Law
+from frozengas.engine.kernels.couplings import CouplingLaw
 from frozengas.engine.solvers.manybody.system import System
 from frozengas.engine.solvers.moving.dynamics import Block, Drive, Pairs
 from frozengas.engine.solvers.moving.flight import Channels, Flight, Leg, Matrices
@@ -37,7 +37,7 @@ class Space:
         self._raise = self._lower.T.tocsr()
         self.links = functools.lru_cache(8)(self._links)
 
-    def channels(self, law: Law, u: float) -> Channels:
+    def channels(self, law: CouplingLaw, u: float) -> Channels:
         weights, dipoles = self.system.weights(u), self.system.dipoles
         a, b, _, sine, cosine = law
         if dipoles is None:
@@ -87,7 +87,9 @@ class ManyBody:
 
     advantage = 4.0
 
-    def __init__(self, space: Space, flight: Flight, law: Law, u: float, initial: int) -> None:
+    def __init__(
+        self, space: Space, flight: Flight, law: CouplingLaw, u: float, initial: int
+    ) -> None:
         self._space, self._channels = space, space.channels(law, u)
         self.flight, self.initial, self.detuned = flight, initial, space.system.sector.detuned
         self.largest_group = 4 if space.system.dipoles is None else 2

@@ -7,7 +7,7 @@ import numpy as np
 from frozengas.engine.arrays import ComplexArray, FloatArray, IntArray
 from frozengas.engine.errors import RunError
 from frozengas.engine.kernels.buffers import aligned, padded
-from frozengas.engine.kernels.couplings import Law
+from frozengas.engine.kernels.couplings import CouplingLaw
 from frozengas.engine.kernels.vectors import WIDTH
 from frozengas.engine.solvers.moving.dynamics import Block, Drive, Pairs
 from frozengas.engine.solvers.moving.flight import Channels, Flight
@@ -23,7 +23,7 @@ class SingleExcitation:
 
     initial, largest_group, advantage = 0, 8, 60.0
 
-    def __init__(self, flight: Flight, law: Law, u: float, duration: float) -> None:
+    def __init__(self, flight: Flight, law: CouplingLaw, u: float, duration: float) -> None:
         self.flight, self._tolerance = flight, _TOLERANCE / duration
         count = len(flight.positions)
         self.detuned = np.eye(1, count)[0]

@@ -15,7 +15,7 @@ from frozengas.engine.solvers.pulsed.direct import along_chain
 from frozengas.engine.solvers.pulsed.kernels import driving, switching
 from frozengas.engine.solvers.pulsed.schedule import Schedule, own_range
 from frozengas.engine.solvers.sparse.chains import Chains
-from frozengas.engine.solvers.sparse.direct import Values
+from frozengas.engine.solvers.sparse.direct import Observed
 from frozengas.engine.solvers.sparse.kernels import phases
 from frozengas.engine.solvers.sparse.problem import Problem
 
@@ -44,7 +44,7 @@ class PulsedChains(Chains):
             self._edges = np.array([0.0, *(one.stop for one in schedule.segments)])
             self._step = phases.even_step(schedule.time)
 
-    def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None:
+    def solve(self, chains: FloatArray, sites: IntArray, values: Observed) -> int | None:
         points = len(self._u) * len(self._detuning)
         size = points * (int(sites.max()) + len(self._schedule.time))
         some = max(_ELEMENTS_AT_ONCE // size, -(-4 * WIDE // points))  # enough to fill QL's lanes

@@ -12,7 +12,12 @@ from frozengas.engine.solvers.pulsed.dense import Dense
 from frozengas.engine.solvers.pulsed.planning import ACCURACY, LARGEST_DENSE_CHECK
 from frozengas.engine.solvers.pulsed.schedule import Schedule
 from frozengas.engine.solvers.sparse.checks import ROUNDING, SpotCheck
-from frozengas.engine.solvers.sparse.direct import Values, eigenstates, hamiltonian, radial_weights
+from frozengas.engine.solvers.sparse.direct import (
+    Observed,
+    eigenstates,
+    hamiltonian,
+    radial_weights,
+)
 from frozengas.engine.solvers.sparse.problem import Problem
 from frozengas.engine.solvers.sparse.reductions import PackedLanczos, chain_at
 
@@ -20,7 +25,7 @@ _CHECKED_TIMES = 6
 
 
 def solve_directly(
-    segments: list[Segment], problem: Problem, positions: FloatArray, values: Values
+    segments: list[Segment], problem: Problem, positions: FloatArray, values: Observed
 ) -> None:
     """Fill values[name][r] for each cloud positions[r]."""
     schedule = Schedule.of(segments, problem.time)

@@ -7,7 +7,7 @@ import numpy as np
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.kernels.buffers import aligned, padded
 from frozengas.engine.kernels.vectors import ROWS
-from frozengas.engine.solvers.sparse.direct import Values
+from frozengas.engine.solvers.sparse.direct import Observed
 from frozengas.engine.solvers.sparse.kernels import phases, ql, truncation
 from frozengas.engine.solvers.sparse.problem import Problem
 
@@ -49,7 +49,7 @@ class Chains(ABC):
             self._work = ql.workspace(sites)
 
     @abstractmethod
-    def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None:
+    def solve(self, chains: FloatArray, sites: IntArray, values: Observed) -> int | None:
         """Fill in the values. If that fails, return the flat index (realization, u, detuning)."""
 
 
@@ -61,7 +61,7 @@ class ChainSolver(Chains):
         self._time, self._step = phases.grid(problem.time), phases.even_step(problem.time)
         self._sums = aligned(2, len(self._time))
 
-    def solve(self, chains: FloatArray, sites: IntArray, values: Values) -> int | None:
+    def solve(self, chains: FloatArray, sites: IntArray, values: Observed) -> int | None:
         lines, failed = self.levels(chains, sites, self._swept, _NEGLIGIBLE_PHASE)
         if failed >= 0:
             return failed

@@ -9,7 +9,7 @@ from frozengas.engine.kernels.couplings import coupling_rows, couplings, row_blo
 from frozengas.engine.kernels.lapack import eigh_chain
 from frozengas.engine.solvers.checking import require
 from frozengas.engine.solvers.sparse.direct import (
-    Values,
+    Observed,
     eigenstates,
     hamiltonian,
     observe,
@@ -32,7 +32,7 @@ class SpotCheck:
     cloud: FloatArray
     u: float
     detuning: float
-    found: Values
+    found: Observed
     realization: int
     agreement: float = _AGREEMENT
 
@@ -93,7 +93,7 @@ class SpotCheck:
                 "the residual of the chain", np.linalg.norm(moved, axis=0).max(), rounded, 1
             )
 
-    def _compare(self, expected: Values) -> float:
+    def _compare(self, expected: Observed) -> float:
         """Differences count in units of the largest value that each observable can take."""
         problem, found = self.problem, self.found
         units = {

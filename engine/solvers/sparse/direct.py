@@ -10,7 +10,7 @@ from frozengas.engine.kernels.couplings import couplings, radii
 from frozengas.engine.kernels.lapack import eigh
 from frozengas.engine.solvers.sparse.problem import Problem, is_stiff
 
-Values = dict[str, FloatArray]
+Observed = dict[str, FloatArray]
 
 _ELEMENTS_AT_ONCE = 2**16
 _LOW = 0.01  # levels below this share of the largest are solved again
@@ -48,9 +48,9 @@ def eigenstates(matrix: FloatArray, horizon: float) -> tuple[FloatArray, FloatAr
     return levels, vectors
 
 
-def radial_weights(problem: Problem, cloud: FloatArray) -> Values:
+def radial_weights(problem: Problem, cloud: FloatArray) -> Observed:
     """For each observable of localization, the matrix that takes |cₖ|² to it."""
-    weights: Values = {}
+    weights: Observed = {}
     if problem.power is not None:
         weights["moment"] = radii(cloud, problem.period) ** problem.power[:, None]
     if problem.radius_edges is not None:
@@ -59,7 +59,9 @@ def radial_weights(problem: Problem, cloud: FloatArray) -> Values:
     return weights
 
 
-def observe(problem: Problem, cloud: FloatArray, levels: FloatArray, vectors: FloatArray) -> Values:
+def observe(
+    problem: Problem, cloud: FloatArray, levels: FloatArray, vectors: FloatArray
+) -> Observed:
     """The observables at one point. Only localization reads past row 0 of the eigenvectors."""
     values = {name: np.empty(shape[2:]) for name, shape in problem.shapes().items()}
     weights, radial = vectors[0] ** 2, radial_weights(problem, cloud)
@@ -82,7 +84,7 @@ def observe(problem: Problem, cloud: FloatArray, levels: FloatArray, vectors: Fl
     return values
 
 
-def solve_directly(problem: Problem, positions: FloatArray, values: Values) -> None:
+def solve_directly(problem: Problem, positions: FloatArray, values: Observed) -> None:
     """Fill values[name][r] for each cloud positions[r]."""
     for r, cloud in enumerate(positions):
         coupling = couplings(cloud, *problem.interaction)

@@ -4,7 +4,7 @@ import numpy as np
 
 from frozengas.engine.arrays import FloatArray, IntArray
 from frozengas.engine.kernels.lapack import eigh_chain
-from frozengas.engine.solvers.sparse.direct import Values, pieces, radial_weights
+from frozengas.engine.solvers.sparse.direct import Observed, pieces, radial_weights
 from frozengas.engine.solvers.sparse.kernels import phases
 from frozengas.engine.solvers.sparse.problem import Problem
 from frozengas.engine.solvers.sparse.reductions import OneByOne, chain_at
@@ -16,7 +16,7 @@ def localize(
     reduction: OneByOne,
     chain: FloatArray,
     sites: IntArray,
-    values: Values,
+    values: Observed,
 ) -> None:
     """Fill values[name][u, detuning] for the cloud reduced last, with sites[i] sites at u[i]."""
     radial = radial_weights(problem, cloud)

@@ -13,7 +13,7 @@ from frozengas.engine.solvers.checking import point_of
 from frozengas.engine.solvers.contract import Batch, Plan, Solve
 from frozengas.engine.solvers.sparse.chains import Chains, ChainSolver
 from frozengas.engine.solvers.sparse.checks import SpotCheck
-from frozengas.engine.solvers.sparse.direct import Values, solve_directly
+from frozengas.engine.solvers.sparse.direct import Observed, solve_directly
 from frozengas.engine.solvers.sparse.localization import localize
 from frozengas.engine.solvers.sparse.planning import plan
 from frozengas.engine.solvers.sparse.problem import Problem
@@ -26,7 +26,7 @@ class Methods:
     """How the s′ atom of a cloud is followed in time. Pulses need others than these."""
 
     chains: Callable[[Problem], Chains] = ChainSolver
-    direct: Callable[[Problem, FloatArray, Values], None] = solve_directly
+    direct: Callable[[Problem, FloatArray, Observed], None] = solve_directly
     check: Callable[[SpotCheck], float] = SpotCheck.against_syevr
 
 
@@ -81,7 +81,9 @@ class CloudSolver:
             start = end
         return Batch(values, {"difference": differences})
 
-    def _solve_chains(self, positions: FloatArray, indices: IntArray, values: Values) -> FloatArray:
+    def _solve_chains(
+        self, positions: FloatArray, indices: IntArray, values: Observed
+    ) -> FloatArray:
         """Fill in the values, and return the chain of the last realization."""
         problem, reduction, count = self._problem, self._reduction, len(positions)
         chains, lengths = self._chains[:count], np.empty(count, np.int64)
@@ -103,7 +105,7 @@ class CloudSolver:
             )
         return chains[-1, :, : lengths[-1]]
 
-    def _check(self, cloud: FloatArray, index: int, values: Values, chain: FloatArray) -> float:
+    def _check(self, cloud: FloatArray, index: int, values: Observed, chain: FloatArray) -> float:
         problem = self._problem
         i, j = point_of(index // self._plan.check_period, problem.u, problem.detuning)
         found = {name: value[i, j] for name, value in values.items()}

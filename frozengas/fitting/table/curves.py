@@ -22,7 +22,7 @@ from frozengas.fitting.curves import (
 from frozengas.fitting.data import Data
 from frozengas.fitting.estimate import check_data
 from frozengas.fitting.replicas import BIAS, distortions
-from frozengas.fitting.table.surface import U_KNEE, Grid, Surface
+from frozengas.fitting.table.surface import U_KNEE, Surface, TableGrid
 from frozengas.fitting.table.valley import NAMES, Valley
 
 _AlongU = Callable[[FloatArray], FloatArray]
@@ -49,7 +49,7 @@ class TableCurves(Curves):
         "grid, above all at short times.",
     }
 
-    def __init__(self, grid: Grid, broadening: float = 0.0, bias: float = 0.0) -> None:
+    def __init__(self, grid: TableGrid, broadening: float = 0.0, bias: float = 0.0) -> None:
         """`bias` bounds the solver's own error, as a share of the curve if that `is_relative`."""
         self.grid, self._bias = grid, bias
         self._broadening = math.tau * broadening

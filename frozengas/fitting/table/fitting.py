@@ -20,7 +20,7 @@ from frozengas.fitting.estimate import Estimate, fit
 from frozengas.fitting.options import Fixes, parse_fixed
 from frozengas.fitting.report import Report
 from frozengas.fitting.runs import Cores, Runs, place
-from frozengas.fitting.table.observables import Observable
+from frozengas.fitting.table.observables import Measurand
 from frozengas.result import Result
 
 _DEFAULT = (
@@ -43,7 +43,7 @@ def default_job(observable: str) -> Job:
 def fit_table(
     data: Path,
     measurement: Measurement,
-    observable: Observable,
+    observable: Measurand,
     result: Path | None,
     dipoles: GivenDipoles | None,
     fixes: Fixes,
@@ -91,7 +91,7 @@ def _density_per_v(job: Job, dipoles: GivenDipoles | None) -> float | None:
     return None
 
 
-def _fixed(fixes: Fixes, observable: Observable, job: Job, per_v: float | None) -> dict[str, float]:
+def _fixed(fixes: Fixes, observable: Measurand, job: Job, per_v: float | None) -> dict[str, float]:
     fixed = parse_fixed(fixes, {})
     for name in fixed.keys() & observable.kind.held:
         raise InputError(

@@ -12,7 +12,7 @@ from frozengas.engine.arrays import FloatArray
 from frozengas.engine.errors import InputError
 from frozengas.fitting.replicas import Replicas
 from frozengas.fitting.table.lineshapes import SCAN, broadened, lorentzian_fwhm
-from frozengas.fitting.table.surface import Grid
+from frozengas.fitting.table.surface import TableGrid
 from frozengas.result import Result
 
 WidthKind: TypeAlias = Literal["fwhm", "lorentzian"]
@@ -39,15 +39,15 @@ class Lines:
         return Lines(self.u[u], self.detuning[detuning], self.time[time], replicas)
 
 
-def signal_grid(table: Lines) -> Grid:
+def signal_grid(table: Lines) -> TableGrid:
     """The signal at resonance."""
     table = _checked(table)
     signal = table.replicas.signals()[:, None, :, np.argmin(np.abs(table.detuning))]
     deviations = table.replicas.deviations(signal)
-    return Grid(np.zeros(1), table.u, table.time, signal[0], deviations)
+    return TableGrid(np.zeros(1), table.u, table.time, signal[0], deviations)
 
 
-def width_grid(table: Lines, kind: WidthKind, broadening: bool) -> tuple[Grid, list[str]]:
+def width_grid(table: Lines, kind: WidthKind, broadening: bool) -> tuple[TableGrid, list[str]]:
     """The logarithm of the width, on the largest block of the table that has no gap.
 
     The sentences say what had to be left out.
@@ -77,7 +77,7 @@ def width_grid(table: Lines, kind: WidthKind, broadening: bool) -> tuple[Grid, l
         raise InputError(" ".join(["it has too few widths to fit.", *advice]))
     widths = widths[(slice(None), *block)]
     axes = _BROADENINGS[block[0]], u[block[1]], time[block[2]]
-    grid = Grid(*axes, widths[0], table.replicas.deviations(widths))
+    grid = TableGrid(*axes, widths[0], table.replicas.deviations(widths))
     if len(grid.u) == len(u) and len(grid.time) == len(time):
         return grid, []
     used = (

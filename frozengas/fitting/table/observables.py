@@ -56,4 +56,4 @@ class Width:
         ]
 
 
-Observable = Signal | Width
+Measurand = Signal | Width

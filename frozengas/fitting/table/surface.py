@@ -14,7 +14,7 @@ _BROADENING_KNEE = 2.0
 
 
 @dataclass(frozen=True)
-class Grid:
+class TableGrid:
     """Values of shape (broadening, u, time) on ascending axes, all in units of v.
 
     `deviations` has one more axis in front. The sum of its outer products is the covariance of
@@ -27,7 +27,7 @@ class Grid:
     values: FloatArray
     deviations: FloatArray
 
-    def thinned(self, axis: str) -> "Grid":
+    def thinned(self, axis: str) -> "TableGrid":
         """This grid with every second "u" or "time", and both ends."""
         u, time = np.arange(len(self.u)), np.arange(len(self.time))
         if axis == "u":
@@ -35,13 +35,13 @@ class Grid:
         else:
             time = every_second(len(time))
         kept = (..., u[:, None], time)
-        return Grid(
+        return TableGrid(
             self.broadening, self.u[u], self.time[time], self.values[kept], self.deviations[kept]
         )
 
 
 class Surface:
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: TableGrid) -> None:
         along_u, along_time = _best_projections(grid)
         self._u, self._time = along_u.splines, along_time.splines
         self._broadening = Splines(grid.broadening, _BROADENING_KNEE, len(grid.broadening))
@@ -65,7 +65,7 @@ class Surface:
         return lines @ self._time(time).T
 
 
-def _best_projections(grid: Grid) -> tuple[Projection, Projection]:
+def _best_projections(grid: TableGrid) -> tuple[Projection, Projection]:
     """The knots with the least expected squared error, by Mallows's Cₚ.
 
     A table without noise is therefore interpolated.

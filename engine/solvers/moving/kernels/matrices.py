@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frozengas.engine.arrays import FloatArray
-from frozengas.engine.kernels.couplings import Law, coupling
+from frozengas.engine.kernels.couplings import CouplingLaw, coupling
 from frozengas.engine.kernels.jit import inner_kernel, kernel
 from frozengas.engine.kernels.vectors import (
     WIDTH,
@@ -31,7 +31,7 @@ class Atoms(NamedTuple):
     size: int  # the rows of `motion` are longer, to fill whole vectors
     coupled: int  # the rows of the matrix that are not zero
     u: float
-    law: Law
+    law: CouplingLaw
 
 
 @kernel

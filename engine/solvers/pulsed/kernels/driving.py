@@ -30,10 +30,10 @@ _SETTLED = 1e-11
 _ITERATIONS = 60  # twice what _ANGLE needs
 _SLACK = 2.0**-50  # times that differ by this share are the same
 
-Work = tuple[FloatArray, FloatArray, FloatArray, FloatArray]
+Scratch = tuple[FloatArray, FloatArray, FloatArray, FloatArray]
 
 
-def workspace(sites: int) -> Work:
+def workspace(sites: int) -> Scratch:
     """The `work` argument of `drive`: the state, the tables of a step, and values at its nodes."""
     sites = padded(sites, WIDE)
     state, table = aligned(6, sites), aligned(ORDERS + 2, sites)
@@ -68,7 +68,7 @@ def _excess(segment: FloatArray, swept: float, now: float, length: float, row: F
 
 
 @kernel
-def _step(work: Work, vectors: int, length: float, before: complex) -> tuple[complex, float]:
+def _step(work: Scratch, vectors: int, length: float, before: complex) -> tuple[complex, float]:
     """From c in rows 2 and 3 of the state to rows 4 and 5. Returns the new Σ c, and r."""
     state, table, memory, small = work
     weight, real, imag = view(state[1], WIDTH), view(state[4], WIDTH), view(state[5], WIDTH)
@@ -145,7 +145,7 @@ def _follow(
     vectors: int,
     most_steps: float,
     a0: FloatArray,
-    work: Work,
+    work: Scratch,
 ) -> bool:
     """One point. False if a₀ is so fast that it would take more than `most_steps` steps."""
     state, table, memory, small = work
@@ -198,7 +198,7 @@ def drive(
     time: FloatArray,
     steps_per_site: float,
     a0: FloatArray,
-    work: Work,
+    work: Scratch,
 ) -> None:
     """Fill a0[chain, detuning, time] with Re a₀ and Im a₀, along its last axis.
 

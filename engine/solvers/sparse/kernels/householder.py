@@ -8,7 +8,7 @@ and the part still to be reduced is always the start of the array.
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.kernels.buffers import aligned, padded
-from frozengas.engine.kernels.couplings import Law, coupling
+from frozengas.engine.kernels.couplings import CouplingLaw, coupling
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.kernels.vectors import (
     FEW_REGISTERS,
@@ -42,7 +42,7 @@ def _element(row: int, column: int) -> int:
 
 
 @kernel
-def _fill(matrix: FloatArray, work: FloatArray, size: int, law: Law) -> None:
+def _fill(matrix: FloatArray, work: FloatArray, size: int, law: CouplingLaw) -> None:
     """Couplings between the atoms whose coordinates are work[0], work[1] and work[2]."""
     panels, elements = view(matrix, WIDE), view(matrix, WIDTH)
     x, y, z = view(work[0], WIDTH), view(work[1], WIDTH), view(work[2], WIDTH)
@@ -144,7 +144,11 @@ def _reduce(matrix: FloatArray, work: FloatArray, size: int) -> None:
 
 @kernel
 def reduce_clouds(
-    positions: FloatArray, law: Law, chains: FloatArray, matrix: FloatArray, work: FloatArray
+    positions: FloatArray,
+    law: CouplingLaw,
+    chains: FloatArray,
+    matrix: FloatArray,
+    work: FloatArray,
 ) -> None:
     """Fill chains[r] with the diagonal and the off-diagonal for positions[r], at u = 1, Δ = 0."""
     count, size, _ = positions.shape

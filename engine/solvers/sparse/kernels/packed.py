@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from frozengas.engine.arrays import FloatArray
 from frozengas.engine.kernels.buffers import aligned, padded
-from frozengas.engine.kernels.couplings import Law, coupling
+from frozengas.engine.kernels.couplings import CouplingLaw, coupling
 from frozengas.engine.kernels.jit import kernel
 from frozengas.engine.kernels.vectors import (
     WIDTH,
@@ -46,7 +46,7 @@ class Packed(NamedTuple):
 class Packer:
     """Packs one cloud after another into the same memory."""
 
-    def __init__(self, atoms: int, law: Law, quantum: float) -> None:
+    def __init__(self, atoms: int, law: CouplingLaw, quantum: float) -> None:
         self._law, self._quantum = law, quantum
         side = padded(atoms, WIDTH) // WIDTH
         self._tiles = aligned(side * (side + 1) // 2, _TILE, dtype=np.int32)
@@ -72,7 +72,7 @@ class Packer:
 
 
 @kernel
-def _fill(matrix: Packed, atoms: FloatArray, law: Law, scratch: FloatArray) -> int:
+def _fill(matrix: Packed, atoms: FloatArray, law: CouplingLaw, scratch: FloatArray) -> int:
     """Returns the number of near pairs, even where the list is too short for them."""
     x, y, z = view(atoms[0], WIDTH), view(atoms[1], WIDTH), view(atoms[2], WIDTH)
     number, tiles, near = view(atoms[3], WIDTH), view(matrix.tiles, _TILE), 0
