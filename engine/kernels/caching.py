@@ -43,13 +43,22 @@ def _sources(function: Callable[..., Any]) -> set[Path]:
 
 def _stamp(function: Callable[..., Any]) -> str:
     """Numba looks only at a kernel's own file, and would keep stale copies of those it calls."""
-    files = _sources(function) | {Path(__file__).with_name(x) for x in ("jit.py", "vectors.py")}
+    shared = ("caching.py", "jit.py", "vectors.py")
+    files = _sources(function) | {Path(__file__).with_name(name) for name in shared}
     return hashlib.sha256(b"".join(map(_text, sorted(files)))).hexdigest()
 
 
 @functools.cache
 def _text(path: Path) -> bytes:
     return path.read_bytes()
+
+
+def _forget_helpers() -> None:
+    """Numba keeps helpers, such as the complex product, with the rounding of their first caller.
+
+    A kernel's bits would then depend on what was compiled before it, and stay so in the cache.
+    """
+    cpu_target.target_context.cached_internal_func.clear()
 
 
 class SharedCache(FunctionCache):  # type: ignore[misc]
@@ -72,6 +81,7 @@ class SharedCache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         compiled = self._load(signature, context)
         if compiled is None:
+            _forget_helpers()
             self._held.close()
             with contextlib.suppress(OSError, NotImplementedError):
                 self._held.enter_context(filelock.FileLock(self._lock_path, timeout=_PATIENCE))
@@ -81,6 +91,7 @@ class SharedCache(FunctionCache):  # type: ignore[misc]
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        _forget_helpers()  # for the kernel that calls this one, and is compiled next
         with self._held, contextlib.suppress(OSError):
             try:
                 super().save_overload(signature, compiled)

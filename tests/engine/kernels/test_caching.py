@@ -49,3 +49,39 @@ def test_without_a_writable_home_the_cache_is_in_the_temporary_folder(start, tmp
     variables = {"FROZENGAS_CACHE": blocked, "HOME": blocked, "TMPDIR": str(tmp_path)}
     assert compilations(start(**variables)) == 1
     assert compilations(start(**variables)) == 0
+
+
+PRODUCTS = """
+import numba
+from frozengas.engine.kernels.jit import kernel, summing_kernel
+
+@numba.njit(error_model="numpy", fastmath={"reassoc"})
+def of_a_user(x, y):
+    return x * y
+
+@summing_kernel
+def loose(x, y):
+    return x * y
+
+@kernel
+def strict(x, y):
+    return x * y
+
+@summing_kernel
+def outer(x, y):
+    return strict(x, x), x * y
+"""
+
+
+@pytest.mark.parametrize("order", ["loose, strict, outer", "of_a_user, outer, loose"])
+def test_a_kernel_keeps_its_own_rounding_whatever_was_compiled_before_it(tmp_path, order):
+    """Numba compiles the complex product as a helper, which it would hand to the next kernel."""
+    (tmp_path / "sample.py").write_text(PRODUCTS)
+    script = f"""from sample import loose, of_a_user, outer, strict
+for product in ({order}):
+    product(1j, 2j)
+print(*("reassoc" in x.inspect_llvm(x.signatures[0]) for x in (loose, outer, strict)))"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = [sys.executable, "-B", "-c", script]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, timeout=180)
+    assert done.stdout.split() == [b"True", b"True", b"False"], done.stderr
