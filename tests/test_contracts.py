@@ -86,9 +86,14 @@ def test_every_command_works_on_a_shape_and_a_model_from_outside(
         assert np.array_equal([float(row[3]) for row in rows], expected)
 
 
+def sources():
+    """All but `analytic/`, as the search does not follow the links in `frozengas/`."""
+    return [path for top in ("frozengas", "engine") for path in (ROOT / top).rglob("*.py")]
+
+
 def test_no_other_code_compares_with_the_name_of_a_model_or_a_shape():
     names, found = {*MODELS, *SHAPES}, []
-    for path in (path for top in ("frozengas", "engine") for path in (ROOT / top).rglob("*.py")):
+    for path in sources():
         if path.relative_to(ROOT).as_posix() in MAY_KNOW_NAMES:
             continue
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
@@ -109,14 +114,10 @@ def test_no_module_imports_itself_by_any_path():
 
 def test_no_two_types_share_a_name():
     """Classes and aliases. The theory is left out, as it may share no code with the engine."""
+    definition = re.compile(r"(?m)^(?:class )?([A-Z][a-z]\w*)(?! = TypeVar)(?:[:(]| = )")
     homes = defaultdict(list)
-    for path in (path for top in ("frozengas", "engine") for path in (ROOT / top).rglob("*.py")):
-        if path.resolve().is_relative_to(ROOT / "analytic"):
-            continue
-        source = path.read_text(encoding="utf-8")
-        for name in re.findall(
-            r"(?m)^(?:class )?([A-Z][a-z]\w*)(?! = TypeVar)(?:[:(]| = )", source
-        ):
-            homes[name].append(path.resolve())
+    for path in sources():
+        for name in definition.findall(path.read_text(encoding="utf-8")):
+            homes[name].append(path)
     assert {"Job", "Grid", "Solve"} <= homes.keys()
-    assert {name: paths for name, paths in homes.items() if len(set(paths)) > 1} == {}
+    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}

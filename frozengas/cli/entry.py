@@ -110,7 +110,7 @@ def _dispatch(started: Launch | None) -> int:
 
 
 def _carry_out(request: Any) -> Any:
-    from frozengas.cli.commands import DoctorCommand, FiguresCommand, RunCommand
+    from frozengas.cli.commands import COMMANDS, DoctorCommand, FiguresCommand, RunCommand
 
     # Ranks repeat the whole command. They start before its work is imported, which takes a while.
     is_dry = isinstance(request, RunCommand) and request.dry_run
@@ -121,7 +121,7 @@ def _carry_out(request: Any) -> Any:
             if isinstance(request, RunCommand) and (job := request.job).is_fifo():
                 raise InputError(f"{job}: ranks cannot read a job from a pipe. Save it to a file.")
             return launching.run_ranks(count, sys.argv[1:])
-    name = type(request).__name__.removesuffix("Command").lower()
+    name = next(name for name, command in COMMANDS.items() if isinstance(request, command))
     return importlib.import_module(f"frozengas.cli.{name}").carry_out(request)
 
 

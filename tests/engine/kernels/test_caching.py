@@ -21,9 +21,9 @@ def start(tmp_path):
     (tmp_path / "sample.py").write_text(MODULE)
     inherited = {key: value for key, value in os.environ.items() if "CACHE" not in key}
 
-    def start(**variables):
+    def start(script=SCRIPT, **variables):
         environment = inherited | {"FROZENGAS_CACHE": str(tmp_path / "cache")} | variables
-        command = [sys.executable, "-B", "-c", SCRIPT]
+        command = [sys.executable, "-B", "-c", script]
         return subprocess.Popen(command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE)
 
     return start
@@ -74,14 +74,11 @@ def outer(x, y):
 
 
 @pytest.mark.parametrize("order", ["loose, strict, outer", "of_a_user, outer, loose"])
-def test_a_kernel_keeps_its_own_rounding_whatever_was_compiled_before_it(tmp_path, order):
+def test_a_kernel_keeps_its_own_rounding_whatever_was_compiled_before_it(start, tmp_path, order):
     """Numba compiles the complex product as a helper, which it would hand to the next kernel."""
     (tmp_path / "sample.py").write_text(PRODUCTS)
     script = f"""from sample import loose, of_a_user, outer, strict
 for product in ({order}):
     product(1j, 2j)
 print(*("reassoc" in x.inspect_llvm(x.signatures[0]) for x in (loose, outer, strict)))"""
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    command = [sys.executable, "-B", "-c", script]
-    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, timeout=180)
-    assert done.stdout.split() == [b"True", b"True", b"False"], done.stderr
+    assert start(script).communicate(timeout=180)[0].split() == [b"True", b"True", b"False"]
